@@ -1,0 +1,39 @@
+"""Is a radiosonde good enough, and near enough, to validate what IASI saw?
+
+The names in ``__all__`` are the public library. Every submodule is internal.
+"""
+
+from sondeval._version import __version__
+from sondeval.errors import InputError
+from sondeval.formats.detect import read_file, read_soundings, read_spectra
+from sondeval.methods.adequacy.assess import assess
+from sondeval.methods.adequacy.dataset import evidence_dataset
+from sondeval.methods.adequacy.policy import Policy
+from sondeval.methods.adequacy.result import Assessment, Decision, Reason
+from sondeval.profiles.sounding import Sounding, Soundings
+from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.instrument import Noise
+from sondeval.radiance.surface import Emissivity
+from sondeval.spectra.observations import Spectra, Spectrum, View
+
+__all__ = [
+    "Assessment",
+    "Decision",
+    "Emissivity",
+    "InputError",
+    "Noise",
+    "Policy",
+    "Reason",
+    "Sounding",
+    "Soundings",
+    "Spectra",
+    "Spectrum",
+    "View",
+    "__version__",
+    "assess",
+    "evidence_dataset",
+    "load_fast_model",
+    "read_file",
+    "read_soundings",
+    "read_spectra",
+]

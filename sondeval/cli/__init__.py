@@ -1,0 +1,1 @@
+"""The ``sondeval`` command, one module a subcommand."""

@@ -1,0 +1,57 @@
+"""Put soundings and IASI files into the service."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from sondeval.cli._output import Report, progress_bar
+from sondeval.cli._service import set_up_django
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", type=Path, nargs="+", metavar="PATH", help="files or folders")
+    parser.add_argument(
+        "--no-wait", action="store_true", help="store the files and leave the reading to a worker"
+    )
+
+
+def _files(paths: Sequence[Path]) -> Iterator[Path]:
+    for path in paths:
+        if path.is_dir():
+            yield from sorted(p for p in path.rglob("[!.]*") if p.is_file())
+        else:
+            yield path
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    set_up_django()
+    from collocations.intake import receive_path
+    from config.bootstrap import migrate
+
+    migrate()
+    files, uploads, problems = list(_files(arguments.paths)), [], []
+    with progress_bar("Ingesting") as progress:
+        for done, path in enumerate(files, start=1):
+            try:
+                upload, is_new = receive_path(path, read_now=not arguments.no_wait)
+            except OSError as error:
+                problems.append(f"{path}: {error.strerror}")
+            else:
+                if upload.error:
+                    problems.append(upload.error)
+                uploads.append(
+                    {
+                        "file": str(path),
+                        "id": upload.pk,
+                        "new": is_new,
+                        "status": upload.status,
+                        "summary": upload.summary,
+                        "error": upload.error or None,
+                    }
+                )
+            progress(done, len(files))
+    lines = [
+        f"{one['file']}: {one['summary'] or one['status']}{'' if one['new'] else ' (already here)'}"
+        for one in uploads
+    ]
+    return Report({"uploads": uploads}, lines, problems)

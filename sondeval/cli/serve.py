@@ -1,0 +1,28 @@
+"""Run the whole service on this machine: web, worker, beat and broker."""
+
+import argparse
+
+from sondeval.cli import _options
+from sondeval.cli._output import Report
+from sondeval.cli._service import set_up_django
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--port",
+        type=_options.between(0, 65535, int),
+        default=8000,
+        metavar="N",
+        help="0: any free",
+    )
+    add("--demo", action="store_true", help="load the simulated demo on first use")
+    add("--workers", type=_options.between(1, 256, int), default=2, metavar="N")
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    set_up_django()
+    from config.serve import serve
+
+    serve(arguments.port, arguments.workers, demo=arguments.demo)
+    return Report()

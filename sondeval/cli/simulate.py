@@ -1,0 +1,80 @@
+"""Compute the spectrum that IASI would see of a profile."""
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+
+from sondeval._common import no_progress
+from sondeval.cli import _options
+from sondeval.cli._output import Report, progress_bar
+from sondeval.errors import InputError
+from sondeval.formats.iasi.spectrum_table import write_spectrum_table
+from sondeval.methods.simulation import simulate
+from sondeval.profiles.completion import complete
+from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.scene import Scene
+from sondeval.radiance.surface import footprint_emissivity
+from sondeval.spectra.observations import View
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("profile", type=Path, metavar="PROFILE", help="a sounding in any known format")
+    add("--zenith", type=_options.between(0, 65), required=True, metavar="DEG")
+    add("--skin-temperature", type=_options.between(150, 360), required=True, metavar="K")
+    add("--noise", type=_options.counting, metavar="SEED", help="add IASI's correlated noise")
+    add("--line-by-line", action="store_true", help="use the slow, exact model")
+    add("--no-bias", action="store_true", help="leave out the signature of the missing gases")
+    add("-o", "--output", type=Path, required=True, metavar="FILE")
+    _options.add_flight_option(parser)
+    _options.add_model_options(parser)
+    _options.add_spectroscopy_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    sounding = _options.sounding(arguments.profile, arguments.flight)
+    if sounding.launch_time is None or sounding.latitude is None or sounding.longitude is None:
+        raise InputError(
+            "a simulation needs launch_time, latitude and longitude", arguments.profile
+        )
+    view = View(sounding.launch_time, sounding.latitude, sounding.longitude, arguments.zenith)
+    profile = complete(sounding, view.latitude, view.time)
+    emissivity = _options.emissivity(arguments) or footprint_emissivity(None, arguments.zenith)
+    scene = Scene(profile.atmosphere, arguments.zenith, arguments.skin_temperature, emissivity)
+    model = load_fast_model(arguments.coefficients)
+
+    warnings = list(sounding.warnings)
+    with ExitStack() as stack:
+        exact, progress = None, no_progress
+        if arguments.line_by_line:
+            from sondeval.radiance.line_by_line import LineByLineModel
+            from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
+
+            exact = LineByLineModel(Spectroscopy.load(find_folder(arguments.spectroscopy)))
+            progress = stack.enter_context(progress_bar("Line by line"))
+        elif breach := model.training_range.breach(scene):
+            warnings.append(f"The fast model is not trained for this: {breach}.")
+        spectrum = simulate(
+            scene,
+            view,
+            noise_seed=arguments.noise,
+            with_bias=not arguments.no_bias,
+            model=model,
+            line_by_line=exact,
+            noise=_options.noise(arguments),
+            progress=progress,
+        )
+    write_spectrum_table(spectrum, arguments.output)
+    count = len(spectrum.channel)
+    return Report(
+        {
+            "output": str(arguments.output),
+            "channels": count,
+            "simulated": True,
+            "warnings": warnings,
+        },
+        [
+            f"Wrote {count} simulated channels to {arguments.output}",
+            *(f"Warning: {warning}" for warning in warnings),
+        ],
+    )

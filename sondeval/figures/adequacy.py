@@ -1,0 +1,116 @@
+"""The figures of Calbet (2016), from the evidence of one or several references."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, colour
+from sondeval.profiles.humidity import dewpoint
+from sondeval.spectra.planck import planck_slope
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+#: Evidence by the reference's label. A reference keeps its colour from panel to panel.
+Candidates = Mapping[str, "Dataset"]
+
+_WAVENUMBER = Axis("Wavenumber (cm⁻¹)")
+_SCENE_TEMPERATURE = 280.0  # the usual one for quoting noise in kelvin
+_WIDEST_JOINED_GAP = 15.0  # cm⁻¹
+
+
+def _pressure_axis(top: float) -> Axis:
+    ticks = (1000, 700, 500, 300, 200, 100, 50, 30, 20, 10)
+    return Axis("Pressure (hPa)", (1050, top), tuple(tick for tick in ticks if tick >= top))
+
+
+def profiles(candidates: Candidates) -> Panel:
+    """Figure 1. Dotted stretches were not measured."""
+    curves = []
+    for index, (label, evidence) in enumerate(candidates.items()):
+        shown = evidence.isel(layer=evidence.pressure.values >= 9)
+        pressure = shown.pressure.values
+        moisture = dewpoint(shown.water_vapour.values, pressure)
+        for name, values, measured, width in (
+            (label, shown.temperature.values, shown.temperature_measured.values, 2.0),
+            ("", moisture, shown.humidity_measured.values, 1.2),
+        ):
+            curves += [
+                Curve("", values, pressure, colour(index), "dot", 1.0),
+                Curve(
+                    name, np.where(measured, values, np.nan), pressure, colour(index), width=width
+                ),
+            ]
+    return Panel("Temperature and dew point", Axis("K"), _pressure_axis(10), curves)
+
+
+def _spectral(evidence: "Dataset", radiance: Floats) -> tuple[Floats, Floats]:
+    """In kelvin, with a break wherever channels are left out."""
+    wavenumber = evidence.wavenumber.values.astype(float)
+    kelvin = radiance / planck_slope(wavenumber, _SCENE_TEMPERATURE)
+    gaps = np.flatnonzero(np.diff(wavenumber) > _WIDEST_JOINED_GAP) + 1
+    return np.insert(wavenumber, gaps, wavenumber[gaps] - 1), np.insert(kelvin, gaps, np.nan)
+
+
+def _with(candidates: Candidates, variable: str) -> list[tuple[str, "Dataset", str]]:
+    return [
+        (label, evidence, colour(index))
+        for index, (label, evidence) in enumerate(candidates.items())
+        if variable in evidence and evidence[variable].size
+    ]
+
+
+def residuals(candidates: Candidates) -> dict[str, Panel]:
+    """Figures 3 to 6: one for each reference, all on one scale."""
+    curves = {}
+    for label, evidence, shade in _with(candidates, "observed"):
+        wavenumber, limit = _spectral(evidence, 3 * evidence.noise.values)
+        residual = _spectral(evidence, (evidence.observed - evidence.calculated).values)
+        curves[label] = [
+            Curve("OBS − CALC", *residual, shade, width=0.7),
+            Curve("±3σ noise", wavenumber, limit, GUIDE, width=1.0),
+            Curve("", wavenumber, -limit, GUIDE, width=1.0),
+        ]
+    if not curves:
+        return {}
+    reach = 1.05 * max(np.nanmax(np.abs(curve.y)) for panel in curves.values() for curve in panel)
+    axis = Axis("K at 280 K", (-float(reach), float(reach)))
+    return {
+        label: Panel("Observed minus calculated", _WAVENUMBER, axis, curves[label])
+        for label in curves
+    }
+
+
+def residual_size(candidates: Candidates) -> Panel | None:
+    """Figure 7."""
+    tested = _with(candidates, "residual_size")
+    if not tested:
+        return None
+    curves = [
+        Curve(label, *_spectral(evidence, evidence.residual_size.values), shade, width=1.0)
+        for label, evidence, shade in tested
+    ]
+    first = tested[0][1]
+    curves.append(Curve("1σ noise", *_spectral(first, first.noise.values), GUIDE, "dash", 1.2))
+    return Panel("Residual size Δy", _WAVENUMBER, Axis("K at 280 K"), curves)
+
+
+def state_errors(candidates: Candidates) -> list[Panel]:
+    """Figure 8, over the layers that are judged. The retrieval error is the first reference's."""
+    panels = []
+    for quantity, unit, scale in (("temperature", "K", 1), ("humidity", "% (100 Δ ln q)", 100)):
+        curves = []
+        for label, evidence, shade in _with(candidates, f"{quantity}_judged"):
+            judged = evidence.isel(layer=evidence[f"{quantity}_judged"].values == 1)
+            pressure = judged.pressure.values
+            if not curves:
+                error = scale * judged[f"{quantity}_retrieval_error"].values
+                curves.append(Curve("Retrieval error", error, pressure, GUIDE, "dash", 2.0))
+            adequacy = scale * judged[f"{quantity}_adequacy_error"].values
+            curves.append(Curve(label, adequacy, pressure, shade))
+        if curves:
+            top = min(100.0, *(float(curve.y[0]) for curve in curves))
+            panels.append(Panel(f"Δx in {quantity}", Axis(unit), _pressure_axis(top), curves))
+    return panels

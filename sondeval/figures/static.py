@@ -1,0 +1,65 @@
+"""Panels drawn by matplotlib, for files."""
+
+import textwrap
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from sondeval._common import written_whole
+from sondeval.errors import InputError
+from sondeval.figures import adequacy
+from sondeval.figures.panel import Panel
+from sondeval.methods.adequacy.dataset import evidence_dataset
+from sondeval.methods.adequacy.result import Assessment
+
+_DASHES = {"solid": "-", "dash": "--", "dot": ":"}
+
+
+def draw(axes: Axes, panel: Panel) -> None:
+    for curve in panel.curves:
+        axes.plot(
+            curve.x,
+            curve.y,
+            _DASHES[curve.dash],
+            color=curve.colour,
+            linewidth=curve.width,
+            label=curve.label or None,
+        )
+    axes.set(title=panel.title, xlabel=panel.x.label, ylabel=panel.y.label)
+    for name, ticks, axis in (("x", axes.xaxis, panel.x), ("y", axes.yaxis, panel.y)):
+        if axis.log_ticks:
+            axes.set(**{f"{name}scale": "log"})
+            ticks.set_ticks(axis.log_ticks, [f"{tick:g}" for tick in axis.log_ticks])
+            ticks.set_minor_locator(NullLocator())
+        if axis.limits:
+            axes.set(**{f"{name}lim": axis.limits})
+    axes.grid(alpha=0.3)
+    for text in axes.legend(fontsize="small").get_texts():
+        text.set_parse_math(False)
+
+
+def plot_assessment(assessment: Assessment, path: Path) -> None:
+    """One page of evidence. The file's ending chooses its format."""
+    figure = Figure(figsize=(12, 11), layout="constrained")
+    if (kind := path.suffix[1:].lower()) not in figure.canvas.get_supported_filetypes():
+        raise InputError("a plot's name must end in .png, .pdf or .svg", path)
+    candidates = {"Reference": evidence_dataset(assessment)}
+    size = adequacy.residual_size(candidates)
+    rows = [
+        [adequacy.profiles(candidates), *adequacy.state_errors(candidates)],
+        *([panel] for panel in adequacy.residuals(candidates).values()),
+        *([[size]] if size else []),
+    ]
+    grid = figure.add_gridspec(len(rows), 1, height_ratios=[1.7, 1, 1][: len(rows)])
+    for row, panels in enumerate(rows):
+        for cell, panel in zip(grid[row].subgridspec(1, len(panels)), panels, strict=False):
+            draw(figure.add_subplot(cell), panel)
+    heading = assessment.decision.value.capitalize()
+    if assessment.simulated:
+        heading += " (simulated data)"
+    reasons = textwrap.fill(" ".join(reason.message for reason in assessment.reasons), 140)
+    figure.suptitle(f"{heading}\n{reasons}", fontsize="medium", parse_math=False)
+    with written_whole(path) as scratch:
+        figure.savefig(scratch, format=kind, dpi=110)

@@ -1,0 +1,1 @@
+"""File formats, one module each, behind :func:`sondeval.formats.detect.read_file`."""

@@ -1,0 +1,97 @@
+"""Reading netCDF without its two silent traps."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+import netCDF4
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.errors import InputError
+from sondeval.formats._support import units
+from sondeval.formats._support.source import Source
+
+_CLASSIC = (b"CDF\x01", b"CDF\x02")
+_SIGNATURES = (*_CLASSIC, b"\x89HDF\r\n\x1a\n")
+
+
+def is_netcdf(source: Source) -> bool:
+    return source.head.startswith(_SIGNATURES)
+
+
+@contextmanager
+def open_netcdf(source: Source) -> Iterator[netCDF4.Dataset]:
+    if source.head.startswith(_CLASSIC):
+        _check_whole(source)
+    try:
+        with netCDF4.Dataset(source.path) as file:
+            file.set_auto_maskandscale(False)
+            yield file
+    except (OSError, RuntimeError, UnicodeError) as error:
+        detail = getattr(error, "strerror", None) or error
+        raise InputError(f"the netCDF file is damaged or cut off ({detail})") from error
+
+
+def _check_whole(source: Source) -> None:
+    """The C library makes up zeros for the missing end of a classic file; SciPy's reader fails."""
+    from scipy.io import netcdf_file
+
+    with source.path.open("rb") as stream:
+        try:
+            netcdf_file(stream, mmap=False).close()
+        except (ValueError, TypeError, IndexError, KeyError, OverflowError, MemoryError) as error:
+            raise InputError("the netCDF file is damaged or cut off") from error
+
+
+def attribute(holder: netCDF4.Dataset | netCDF4.Variable, *names: str) -> str:  # type: ignore[type-arg]
+    """The first of the attributes that is there, or an empty string."""
+    present = holder.ncattrs()
+    return next((str(holder.getncattr(name)).strip() for name in names if name in present), "")
+
+
+def values(
+    file: netCDF4.Dataset, name: str, kind: str | None = None, *, difference: bool = False
+) -> Floats:
+    """Fill values become NaN. ``valid_min`` is ignored: real tropopauses are colder than ARM's."""
+    if name not in file.variables:
+        raise InputError(f"the variable {name} is missing")
+    variable = file[name]
+    stored = np.asarray(variable[...])
+    fills = [netCDF4.default_fillvals.get(stored.dtype.str[1:], np.nan)]
+    for key in ("_FillValue", "missing_value"):
+        fills += list(np.atleast_1d(getattr(variable, key, [])))
+    missing = np.isin(stored, np.array(fills, float).astype(stored.dtype))
+    with np.errstate(invalid="ignore"):  # signalling NaNs
+        data = np.where(missing, np.nan, stored.astype(float))
+    data = data * getattr(variable, "scale_factor", 1.0) + getattr(variable, "add_offset", 0.0)
+    if kind is None:
+        return data
+    try:
+        return units.convert(data, attribute(variable, "units"), kind, difference=difference)
+    except InputError as error:
+        raise InputError(f"{name}: {error.cause}") from error
+
+
+def optional_values(
+    file: netCDF4.Dataset, *names: str, kind: str | None = None, difference: bool = False
+) -> Floats | None:
+    name = next((name for name in names if name in file.variables), None)
+    return values(file, name, kind, difference=difference) if name else None
+
+
+def start_and_elapsed(file: netCDF4.Dataset, name: str) -> tuple[datetime, Floats]:
+    """The first time in a CF time variable, and the seconds since then."""
+    counts, unit = values(file, name), attribute(file[name], "units")
+    try:
+        first = counts[np.isfinite(counts)].flat[0]
+        start, later = netCDF4.num2date(
+            np.array([first, first + 1]),
+            unit,
+            only_use_cftime_datetimes=False,
+            only_use_python_datetimes=True,
+        )
+    except (ValueError, IndexError, OverflowError) as error:
+        raise InputError(f"{name} holds no time that can be read ({error})") from error
+    moment = datetime.combine(start.date(), start.time(), UTC)
+    return moment, (counts - first) * (later - start).total_seconds()

@@ -1,0 +1,207 @@
+"""The plain table: ``# key: value`` lines, a header with units in brackets, then rows."""
+
+import csv
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from sondeval._common import Floats, written_whole
+from sondeval.errors import InputError
+from sondeval.formats._support import units
+from sondeval.formats._support.numbers import NumberStyle, tidy
+from sondeval.formats._support.text import decode
+from sondeval.formats._support.times import parse_time
+
+_SEPARATORS = "\t;|,"
+_KEY = re.compile(r"#\s*([\w -]+?)\s*[:=]\s*(.*)")
+_HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?")
+_SPACED_HEADING = re.compile(r"[^\s\[]+(?:\s*\[[^\]]*\])?")
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def _name(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip().lower()).replace("vapor", "vapour")
+
+
+def _heading(cell: str) -> tuple[str, str]:
+    match = _HEADING.fullmatch(cell.replace("\n", " "))
+    assert match
+    return _name(match[1]), (match[2] or match[3] or "").strip()
+
+
+def _split(line: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return line.split()
+    if '"' not in line:
+        return line.split(separator)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def find_header(lines: list[str], column: str) -> tuple[int, str | None, list[str]] | None:
+    """The first line with a heading named ``column``: its index, separator and cells."""
+    for index, line in enumerate(lines):
+        line = tidy(line) if not line.isascii() else line
+        if column not in line.lower() or line.lstrip('" ').startswith("#"):
+            continue
+        separator = next((mark for mark in _SEPARATORS if mark in line), None)
+        cells = _split(line, separator) if separator else _SPACED_HEADING.findall(line)
+        names = [_heading(tidy(cell))[0] for cell in cells]
+        # A title can hold the word too, but not as a cell of its own with units about.
+        if column in names and sum(map(bool, names)) > 1 and (separator or "[" in line):
+            return index, separator, cells
+    return None
+
+
+@dataclass(frozen=True)
+class _Column:
+    unit: str
+    cells: list[str]
+
+
+class Table:
+    """Errors name the line. Keys and headings are matched whatever their case."""
+
+    def __init__(self, path: Path, first_column: str) -> None:
+        decoded = decode(path.read_bytes())
+        lines = decoded.text.split("\n")
+        header = find_header(lines, first_column)
+        if header is None:
+            raise InputError(f"there is no header with a {first_column} column")
+        index, separator, headings = header
+        self.warnings: list[str] = []
+        self._keys = _read_keys(lines, separator)
+        if decoded.guessed and not all(value.isascii() for _, value in self._keys.values()):
+            self.warnings.append("The text is not Unicode; names were read as Windows-1252.")
+        self.header_line = index + 1
+        self.row_lines, rows = _read_rows(lines, index, separator, headings)
+        self._columns: dict[str, _Column] = {}
+        for position, cell in enumerate(headings):
+            name, unit = _heading(tidy(cell))
+            if name in self._columns:
+                raise InputError(f"there are two {name} columns", line=self.header_line)
+            if name:
+                self._columns[name] = _Column(unit, [row[position] for row in rows])
+        self._style = NumberStyle.of(
+            cell for row in rows for cell in row if cell[-1:].isdigit() and ":" not in cell
+        )
+        if lines[-1].strip() and all(len(rows[-1][-1]) < len(row[-1]) - 1 for row in rows[-4:-1]):
+            self.warnings.append("The last line is short and has no end: it may be cut off.")
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._columns
+
+    def unit(self, column: str) -> str:
+        return self._columns[column].unit
+
+    def one_of(self, names: Collection[str]) -> str:
+        """The first of ``names`` that is a column with something in it, else that is one at all."""
+        present = [name for name in names if name in self]
+        if not present:
+            wanted = " or ".join(names)
+            raise InputError(f"the header has no column named {wanted}", line=self.header_line)
+        return next((name for name in present if any(self._columns[name].cells)), present[0])
+
+    def numbers(self, column: str, kind: str | None = None, *, difference: bool = False) -> Floats:
+        """The column's values, converted as the ``kind`` of quantity that :mod:`units` knows."""
+        found = self._columns[self.one_of([column])]
+        values = np.empty(len(found.cells))
+        for row, cell in enumerate(found.cells):
+            try:
+                values[row] = self._style.parse(cell.removesuffix(found.unit or "\0").strip())
+            except ValueError as error:
+                raise InputError(f"{column}: {error}", line=self.row_lines[row]) from error
+        try:
+            return (
+                units.convert(values, found.unit, kind, difference=difference) if kind else values
+            )
+        except InputError as error:
+            raise InputError(f"{column}: {error.cause}", line=self.header_line) from error
+
+    def times(self, column: str) -> list[datetime | None]:
+        cells = zip(self.row_lines, self._columns[column].cells, strict=True)
+        return [_time(column, line, cell) if cell else None for line, cell in cells]
+
+    def text(self, key: str) -> str:
+        return self._keys.get(key, (0, ""))[1]
+
+    def number(self, key: str, low: float, high: float) -> float | None:
+        line, text = self._keys.get(key, (0, ""))
+        try:
+            # No key is as large as a thousand, so a comma can only mark decimals.
+            value = NumberStyle("," if "," in text else ".").parse(tidy(text).rstrip("° "))
+        except ValueError as error:
+            raise InputError(f"{key}: {error}", line=line) from error
+        if value < low or value > high:
+            raise InputError(f"{key} {value:g} is not between {low:g} and {high:g}", line=line)
+        return None if np.isnan(value) else value
+
+    def time(self, key: str) -> datetime | None:
+        line, text = self._keys.get(key, (0, ""))
+        return _time(key, line, tidy(text)) if text else None
+
+    def flag(self, key: str) -> bool:
+        """Any remark counts as yes, as in ``# simulated: line by line``."""
+        return _FLAGS.get(self.text(key).lower(), bool(self.text(key)))
+
+
+def _time(name: str, line: int, text: str) -> datetime:
+    try:
+        return parse_time(text)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}", line=line) from error
+
+
+def _read_keys(lines: list[str], separator: str | None) -> dict[str, tuple[int, str]]:
+    keys: dict[str, tuple[int, str]] = {}
+    for number, line in enumerate(lines, start=1):
+        if "#" not in line[:8]:
+            continue
+        # Spreadsheets quote these lines, and pad them with separators to the table's width.
+        if line.lstrip().startswith('"'):
+            line = (separator or ",").join(_split(line.strip(), separator or ","))
+        if match := _KEY.fullmatch(line.strip(_SEPARATORS + " \xa0")):
+            name, value = _name(match[1]), match[2].strip(_SEPARATORS + ' "')
+            if keys.get(name, (0, value))[1] != value and name not in ("comment", "note"):
+                raise InputError(f"{name} is given twice, with different values", line=number)
+            keys[name] = number, value
+    return keys
+
+
+def _read_rows(
+    lines: list[str], header: int, separator: str | None, headings: list[str]
+) -> tuple[list[int], list[list[str]]]:
+    width = len(headings)
+    needed = max(index for index, heading in enumerate(headings) if heading.strip()) + 1
+    numbers, rows = [], []
+    for number, line in enumerate(lines[header + 1 :], start=header + 2):
+        cells = [tidy(cell) for cell in _split(line, separator)]
+        if not any(cells) or (cells[0].startswith("#") and cells[0].upper() != "#N/A"):
+            continue
+        if line == lines[header]:  # repeated where files were joined or paged
+            continue
+        if len(cells) < needed or any(cells[width:]):
+            hint = "; the file is cut off" if number == len(lines) and len(cells) < needed else ""
+            raise InputError(f"{len(cells)} values under {needed} headings{hint}", line=number)
+        numbers.append(number)
+        rows.append((cells + [""] * width)[:width])
+    if not rows:
+        raise InputError("there are no rows under the header; the file may be cut off")
+    return numbers, rows
+
+
+def write_table(
+    path: Path, keys: Mapping[str, object], columns: Mapping[str, Iterable[float]]
+) -> None:
+    """Keys whose value is None or empty are left out, and NaN becomes an empty cell."""
+    lines = [
+        f"# {key}: {' '.join(str(v).split())}" for key, v in keys.items() if v not in (None, "")
+    ]
+    lines.append(",".join(columns))
+    for row in zip(*columns.values(), strict=True):
+        lines.append(",".join("" if np.isnan(value) else f"{value:.7g}" for value in row))
+    with written_whole(path) as scratch:
+        scratch.write_text("\n".join(lines) + "\n", "utf-8")

@@ -1,0 +1,44 @@
+"""Times as people and spreadsheets write them."""
+
+import re
+import warnings
+from datetime import UTC, datetime
+
+from dateutil import parser
+
+_YEARS = range(1900, 2200)
+_YEAR_FIRST = re.compile(r"\d{4}")
+_DOTTED = re.compile(r"\d{1,2}\.\d{1,2}\.\d{4}")
+
+
+def parse_time(text: str) -> datetime:
+    """UTC, unless the text names an offset. Raises ValueError, with the cause, if it is unclear."""
+    if _YEAR_FIRST.match(text):
+        orders = [False]
+    else:
+        orders = [True] if _DOTTED.match(text) else [True, False]
+    # dateutil reads "UTC+2" as POSIX does, two hours behind; people mean two hours ahead.
+    plain = re.sub(r"(UTC|GMT)\s*(?=[+-]\d)", "", text, flags=re.IGNORECASE)
+    # Whatever the text leaves out comes from the default, so two defaults expose it.
+    defaults = (datetime(2001, 1, 1, 0, tzinfo=UTC), datetime(2002, 3, 2, 1, tzinfo=UTC))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", parser.UnknownTimezoneWarning)
+            readings = [
+                {parser.parse(plain, default, dayfirst=first) for default in defaults}
+                for first in orders
+            ]
+    except (ValueError, OverflowError, parser.UnknownTimezoneWarning) as error:
+        raise ValueError(_advice(text, "is not a time that can be read")) from error
+    if any(len(reading) > 1 for reading in readings):
+        raise ValueError(_advice(text, "lacks part of the date or the hour"))
+    if not re.search(r"\d{4}", text) or readings[0] != readings[-1]:
+        raise ValueError(_advice(text, "does not show which is the day and which the month"))
+    time = readings[0].pop()
+    if time.year not in _YEARS:
+        raise ValueError(_advice(text, "is in an impossible year"))
+    return time.astimezone(UTC)
+
+
+def _advice(text: str, fault: str) -> str:
+    return f"{text!r} {fault}; write it like 2020-03-21T04:56:53Z"

@@ -1,0 +1,84 @@
+"""The one way in: a file's format is told from its content, never from its name."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from sondeval.errors import InputError
+from sondeval.formats._support import netcdf
+from sondeval.formats._support.source import Source
+from sondeval.formats.iasi import l1c_bufr, spectrum_table
+from sondeval.formats.sondes import arm, gruan, sounding_table
+from sondeval.profiles.quality import checked
+from sondeval.profiles.sounding import Sounding, Soundings
+from sondeval.spectra.observations import Keep, Spectra, keep_all
+
+
+class SondeFormat(Protocol):
+    NAME: str
+
+    def recognises(self, source: Source) -> bool: ...
+
+    def read(self, source: Source) -> Iterable[Sounding]:
+        """Levels as they stand in the file; ordering and checking come after."""
+
+
+class IasiFormat(Protocol):
+    NAME: str
+
+    def recognises(self, source: Source) -> bool: ...
+
+    def read(self, source: Source, keep: Keep) -> Spectra: ...
+
+
+SONDE_FORMATS: tuple[SondeFormat, ...] = (gruan, arm, sounding_table)
+IASI_FORMATS: tuple[IasiFormat, ...] = (l1c_bufr, spectrum_table)
+
+
+def read_file(path: str | PathLike[str], keep: Keep = keep_all) -> Soundings | Spectra:
+    """Read any supported file. ``keep`` chooses among the footprints of an IASI product.
+
+    Raises :class:`InputError` for a file that is empty, cut off, unknown or impossible.
+    """
+    # Impossible values may overflow on the way to being refused by name.
+    with _naming(path), np.errstate(all="ignore"):
+        source = Source(Path(path))
+        if not source.head.strip():
+            raise InputError("the file is empty")
+        for product in IASI_FORMATS:
+            if product.recognises(source):
+                return product.read(source, keep)
+        for sonde in SONDE_FORMATS:
+            if sonde.recognises(source):
+                return Soundings(sonde.NAME, tuple(map(checked, sonde.read(source))))
+        known = ", ".join(reader.NAME for reader in (*SONDE_FORMATS, *IASI_FORMATS))
+        kind = "this kind of netCDF or HDF5 file" if netcdf.is_netcdf(source) else "the format"
+        raise InputError(f"{kind} is unknown, or its header is cut off; known formats: {known}")
+
+
+def read_soundings(path: str | PathLike[str]) -> tuple[Sounding, ...]:
+    content = read_file(path, lambda views: np.zeros(len(views), bool))
+    if not isinstance(content, Soundings):
+        raise InputError(f"a sounding is needed, but this is IASI data ({content.format})", path)
+    return content.soundings
+
+
+def read_spectra(path: str | PathLike[str], keep: Keep = keep_all) -> Spectra:
+    content = read_file(path, keep)
+    if not isinstance(content, Spectra):
+        raise InputError(f"a spectrum is needed, but this is a sounding ({content.format})", path)
+    return content
+
+
+@contextmanager
+def _naming(path: str | PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, path, error.line) from error
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}", path) from error

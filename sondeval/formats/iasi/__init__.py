@@ -1,0 +1,1 @@
+"""Formats of IASI products."""

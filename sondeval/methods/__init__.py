@@ -1,0 +1,1 @@
+"""Collocation, simulation and the adequacy test."""

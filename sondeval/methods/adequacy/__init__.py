@@ -1,0 +1,1 @@
+"""The adequacy test of Calbet (2016), section 3."""

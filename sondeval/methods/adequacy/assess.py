@@ -1,0 +1,97 @@
+"""The test from end to end."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sondeval.methods.adequacy import cloud, explanation, preconditions, radiance_space, state_space
+from sondeval.methods.adequacy.policy import Policy
+from sondeval.methods.adequacy.result import Assessment, Decision, Reason
+from sondeval.profiles.completion import complete
+from sondeval.profiles.sounding import Sounding
+from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.instrument import Noise, shipped_noise
+from sondeval.radiance.scene import Scene
+from sondeval.radiance.surface import Emissivity, footprint_emissivity
+from sondeval.spectra.observations import Spectrum
+
+
+def assess(
+    sounding: Sounding,
+    spectrum: Spectrum,
+    policy: Policy | None = None,
+    *,
+    model: FastModel | None = None,
+    emissivity: Emissivity | None = None,
+    noise: Noise | None = None,
+) -> Assessment:
+    """Decide whether ``sounding`` is good enough, and near enough, to validate ``spectrum``.
+
+    The model and the noise default to those shipped, the emissivity to the footprint's surface.
+    """
+    policy, model, view = policy or Policy(), model or load_fast_model(), spectrum.view
+    profile = complete(sounding, view.latitude, view.time)
+    scene = Scene(
+        profile.atmosphere,
+        view.satellite_zenith_angle,
+        profile.surface_air_temperature,
+        emissivity or footprint_emissivity(view.land_fraction, view.satellite_zenith_angle),
+    )
+    result = Assessment(
+        Decision.INCONCLUSIVE,
+        reasons=(),
+        warnings=sounding.warnings,
+        simulated=sounding.simulated or spectrum.simulated,
+        policy=policy,
+        coefficients_sha256=model.sha256,
+        profile=profile,
+    )
+
+    measurement, faults = _measurement(spectrum, model, noise or shipped_noise(), policy)
+    faults = [*preconditions.profile_faults(profile, policy), *faults]
+    if not faults and (breach := model.training_range.breach(scene)):
+        faults = [
+            Reason("outside_training_range", f"The fast model is not trained for this: {breach}.")
+        ]
+    if faults:
+        return replace(result, reasons=tuple(faults))
+
+    radiances, jacobian = radiance_space.compare(measurement, scene, profile, policy)
+    result = replace(result, radiances=radiances)
+    skin, air = radiances.skin_temperature, profile.surface_air_temperature
+    faults = list(preconditions.channel_faults(radiances.wavenumber, policy))
+    if skin - air > policy.warmest_skin_k:
+        message = f"The fitted skin temperature is {skin - air:.0f} K above the air at the ground."
+        faults.append(Reason("implausible_skin", message))
+    if faults:
+        return replace(result, reasons=tuple(faults))
+
+    temperature, humidity = state_space.project(radiances, jacobian, profile, policy)
+    result = replace(result, temperature=temperature, humidity=humidity)
+    # Under cloud the ratios describe the cloud, so they are kept but not given as reasons.
+    reasons = [*cloud.flagged_cloud(view, policy), *cloud.cold_skin(view, skin, air, policy)]
+    if reasons:
+        return replace(result, decision=Decision.REJECT, reasons=tuple(reasons))
+    if temperature.ratio <= policy.threshold and humidity.ratio <= policy.threshold:
+        reason = explanation.accepted(temperature, humidity, policy.threshold)
+        return replace(result, decision=Decision.ACCEPT, reasons=(reason,))
+    reasons = explanation.rejected(
+        profile.atmosphere.pressure, temperature, humidity, policy.threshold
+    )
+    return replace(result, decision=Decision.REJECT, reasons=tuple(reasons))
+
+
+def _measurement(
+    spectrum: Spectrum, model: FastModel, noise: Noise, policy: Policy
+) -> tuple[radiance_space.Measurement, list[Reason]]:
+    """The spectrum on the channels that the model is trusted in, and what is wrong with it."""
+    model = model.select(np.intersect1d(model.usable_channels, spectrum.channel))
+    observed = spectrum.radiance[np.searchsorted(spectrum.channel, model.channel)].astype(float)
+    sigma = noise.standard_deviation(model.channel)
+    impossible = preconditions.impossible_radiances(model.wavenumber, observed, sigma)
+    observed[impossible] = np.nan
+    faults = list(preconditions.spectrum_faults(spectrum, impossible)) or list(
+        preconditions.channel_faults(model.wavenumber[np.isfinite(observed)], policy)
+    )
+    return radiance_space.Measurement(model, observed, sigma), faults

@@ -1,0 +1,110 @@
+"""Observed minus calculated radiances (Calbet 2016, section 3.1)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sondeval._common import Booleans, Floats, Integers
+from sondeval.methods.adequacy.policy import Policy
+from sondeval.methods.adequacy.result import RadianceEvidence, in_band
+from sondeval.methods.estimation import state_jacobian
+from sondeval.profiles.completion import CompletedProfile
+from sondeval.radiance.fast_model import FastModel, Jacobians
+from sondeval.radiance.scene import Scene
+from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
+
+_SKIN_RANGE = (120.0, 400.0)
+#: The skin is fitted where the surface shows at least this share of its best.
+_CLEAREST = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """On the model's channels; ``observed`` is NaN where the spectrum has no valid radiance."""
+
+    model: FastModel
+    observed: Floats
+    noise: Floats
+
+
+def compare(
+    measurement: Measurement, scene: Scene, profile: CompletedProfile, policy: Policy
+) -> tuple[RadianceEvidence, Floats]:
+    """The evidence, and the Jacobian K of the channels that it uses."""
+    model = measurement.model
+    scene = replace(scene, skin_temperature=fit_skin(measurement, scene, policy))
+    jacobians = model.jacobians(scene)
+    calculated = model.with_bias(jacobians.radiance) if policy.correct_bias else jacobians.radiance
+    per_kelvin = planck_slope(
+        model.wavenumber, brightness_temperature(model.wavenumber, calculated), calculated
+    )
+    unmeasured = _unmeasured_effect(jacobians, profile, policy)
+    used = np.isfinite(measurement.observed)
+    used &= unmeasured <= policy.largest_unmeasured_effect_k * per_kelvin
+    model_error = model.calibration.model_error * per_kelvin
+    expected = np.sqrt(measurement.noise**2 + model_error**2 + unmeasured**2)[used]
+
+    channel, residual = model.channel[used], (measurement.observed - calculated)[used]
+    scale = expected if policy.average == "weighted" else 1.0
+    evidence = RadianceEvidence(
+        channel=channel,
+        observed=measurement.observed[used],
+        calculated=calculated[used],
+        noise=measurement.noise[used],
+        expected_error=expected,
+        residual_size=scale * moving_rms(channel, residual / scale, policy.average_channels),
+        skin_temperature=scene.skin_temperature,
+    )
+    return evidence, state_jacobian(jacobians)[used]
+
+
+def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
+    """Least squares in the clearest window channels, with nothing else adjusted.
+
+    A radiance is linear in the skin's Planck radiance, so one forward call serves every step.
+    """
+    window = in_band(measurement.model.wavenumber, "window") & np.isfinite(measurement.observed)
+    model = measurement.model.select(measurement.model.channel[window])
+    start, wavenumber = model.jacobians(scene), model.wavenumber
+    observed = measurement.observed[window]
+    if policy.correct_bias:
+        observed = observed - (model.with_bias(start.radiance) - start.radiance)
+
+    skin = scene.skin_temperature
+    transmitted = start.skin_temperature / planck_slope(wavenumber, skin)
+    from_air = start.radiance - transmitted * planck(wavenumber, skin)
+    clear = transmitted >= _CLEAREST * transmitted.max()
+    for _ in range(20):
+        slope = (transmitted * planck_slope(wavenumber, skin))[clear]
+        misfit = (observed - from_air - transmitted * planck(wavenumber, skin))[clear]
+        step = slope @ misfit / (slope @ slope)
+        skin = float(np.clip(skin + np.clip(step, -30, 30), *_SKIN_RANGE))
+        if abs(step) < 1e-4:
+            break
+    return skin
+
+
+def moving_rms(channel: Integers, values: Floats, width: int) -> Floats:
+    """The RMS within ``width`` IASI channels about each one.
+
+    The width counts all of IASI's channels, used or not. So it spans the same wavenumbers in a
+    subset as in a full spectrum, and the default never reaches across the ozone band.
+    """
+    first = np.searchsorted(channel, channel - width // 2, side="left")
+    last = np.searchsorted(channel, channel + width // 2, side="right")
+    total = np.append(0, np.cumsum(values**2))
+    return np.sqrt((total[last] - total[first]) / (last - first))
+
+
+def _unmeasured_effect(jacobians: Jacobians, profile: CompletedProfile, policy: Policy) -> Floats:
+    """The radiance at stake if all the topped-up layers are wrong together."""
+
+    def response(jacobian: Floats, measured: Booleans) -> Floats:
+        return np.asarray(np.abs(jacobian[:, ~measured]).sum(axis=1))
+
+    return np.hypot(
+        policy.unmeasured_temperature_k
+        * response(jacobians.temperature, profile.temperature_measured),
+        policy.unmeasured_humidity
+        * response(jacobians.log_water_vapour, profile.humidity_measured),
+    )

@@ -1,0 +1,1 @@
+"""Soundings, humidity, and their completion into a layered atmosphere."""

@@ -1,0 +1,78 @@
+"""One flight of one sonde, or one model profile that stands in for a flight."""
+
+import re
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
+from typing import Any, Literal
+
+import numpy as np
+
+from sondeval._common import Booleans, Floats, Integers
+from sondeval.profiles import humidity
+
+_MODEL = re.compile(r"\b(model|ecmwf|era-?5|gfs|merra|(re)?analysis|forecast)\b", re.IGNORECASE)
+_FROST_POINT = re.compile(r"\b(cfh|fph|frost[ -]?point)\b", re.IGNORECASE)
+_SONDE = re.compile(r"sonde|\b(rs|dfm|m|imet)-?\d", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Sounding:
+    """Levels run from the top down, and NaN is missing.
+
+    Pressure is in hPa, temperature in K, water vapour in mol per mol of moist air, altitude in m,
+    ``elapsed`` in seconds from the launch. Uncertainties are standard (k = 1), in K and % RH.
+    ``latitude`` and ``longitude`` are the launch point's; the ``track_`` arrays follow the balloon.
+    """
+
+    pressure: Floats
+    temperature: Floats
+    water_vapour: Floats
+    launch_time: datetime | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    station: str = ""
+    instrument: str = ""
+    direction: Literal["ascent", "descent"] = "ascent"
+    simulated: bool = False
+    elapsed: Floats | None = None
+    altitude: Floats | None = None
+    track_latitude: Floats | None = None
+    track_longitude: Floats | None = None
+    temperature_uncertainty: Floats | None = None
+    relative_humidity_uncertainty: Floats | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def relative_humidity(self) -> Floats:
+        """Percent, over liquid water."""
+        return humidity.relative_humidity(self.water_vapour, self.pressure, self.temperature)
+
+    @property
+    def is_model(self) -> bool:
+        return bool(_MODEL.search(self.instrument)) and not _SONDE.search(self.instrument)
+
+    @property
+    def senses_stratospheric_water(self) -> bool:
+        """Capacitive sensors do not, and an instrument that is not named is taken to have one."""
+        return self.is_model or bool(_FROST_POINT.search(self.instrument))
+
+    @property
+    def columns(self) -> dict[str, Floats]:
+        """The arrays that are present, by field name."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+
+    def select(self, levels: Booleans | Integers | slice) -> "Sounding":
+        selected: dict[str, Any] = {name: array[levels] for name, array in self.columns.items()}
+        return replace(self, **selected)
+
+    def warned(self, *warnings: str) -> "Sounding":
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+
+@dataclass(frozen=True, eq=False)
+class Soundings:
+    """The soundings of one file, in the file's order."""
+
+    format: str
+    soundings: tuple[Sounding, ...]

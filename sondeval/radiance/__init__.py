@@ -1,0 +1,1 @@
+"""Radiative transfer: the line-by-line model, the fast model and the instrument."""

@@ -1,0 +1,176 @@
+"""Absorption at fixed wavenumbers (nodes), tabulated by gas in pressure and temperature.
+
+ln σ is a polynomial in 1/T at each of a few pressures, and cubic in ln p between them, so it is
+smooth in temperature. Water has two tables, in dry and in moist air; σ is linear in the water
+fraction between them, which carries self-broadening and the self continuum.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sondeval._common import Floats, Integers
+from sondeval.profiles.humidity import DRY_AIR_MOLAR_MASS, WATER_MOLAR_MASS
+from sondeval.radiance.scene import Scene
+
+#: Closer together low down, where nearly all the absorbing mass is.
+KNOT_PRESSURE = 1100 * np.exp(-np.cumsum([0, *np.linspace(0.2, 0.93, 21)]))[::-1]
+POWERS = 5
+#: Cross-sections are tabulated in this many cm², which keeps them well inside float32.
+AREA_UNIT = 1e-20
+MOIST = "h2o_moist"
+MOIST_FRACTION = 0.02
+
+_STENCIL = 4
+_CENTRE, _SPREAD = 215.0, 3.0  # these map 161 to 322 K onto 1 to −1
+
+
+def temperature_basis(temperature: Floats) -> tuple[Floats, Floats]:
+    """The polynomial's terms and their derivatives by temperature, each (temperature, power)."""
+    u = (_SPREAD * (_CENTRE / temperature - 1))[:, None]
+    power = np.arange(POWERS)
+    slope = (-_SPREAD * _CENTRE / temperature**2)[:, None]
+    return u**power, power * u ** np.maximum(power - 1, 0) * slope
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One gas over a run of nodes. ``coefficients`` is (knot, power, node), float32."""
+
+    gas: str
+    first_node: int
+    coefficients: Floats
+
+    @property
+    def nodes(self) -> slice:
+        return slice(self.first_node, self.first_node + self.coefficients.shape[2])
+
+
+@dataclass(frozen=True, eq=False)
+class SlantDepth:
+    """Optical depth along the path, (layer, node), and its derivatives."""
+
+    value: Floats
+    by_temperature: Floats
+    by_log_water: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class AbsorptionTable:
+    """Water's two blocks span all nodes; the other gases' only those where they absorb."""
+
+    wavenumber: Floats
+    blocks: Sequence[Block]
+
+    def select(self, node: Integers) -> "AbsorptionTable":
+        """The table of some of the nodes, given in ascending order."""
+        blocks = []
+        for block in self.blocks:
+            first, last = np.searchsorted(node, [block.nodes.start, block.nodes.stop])
+            if last > first:
+                kept = block.coefficients.take(node[first:last] - block.first_node, axis=2)
+                blocks.append(Block(block.gas, int(first), kept))
+        return AbsorptionTable(self.wavenumber[node], blocks)
+
+    @classmethod
+    def join(cls, tables: Sequence["AbsorptionTable"]) -> "AbsorptionTable":
+        """Set tables end to end, merging a gas's blocks where they meet."""
+        blocks: dict[str, list[Block]] = {}
+        offset = 0
+        for table in tables:
+            for block in table.blocks:
+                runs = blocks.setdefault(block.gas, [])
+                if runs and runs[-1].nodes.stop == offset + block.first_node:
+                    merged = np.concatenate([runs[-1].coefficients, block.coefficients], axis=2)
+                    runs[-1] = replace(runs[-1], coefficients=merged)
+                else:
+                    runs.append(replace(block, first_node=offset + block.first_node))
+            offset += len(table.wavenumber)
+        wavenumber = np.concatenate([table.wavenumber for table in tables])
+        return cls(wavenumber, [block for runs in blocks.values() for block in runs])
+
+    def slant_depth(self, scene: Scene) -> Floats:
+        path = _Path(scene)
+        depth = np.zeros((path.layer_count, len(self.wavenumber)), np.float32)
+        for block in self.blocks:
+            depth[:, block.nodes] += path.depth(block)
+        return depth
+
+    def slant_depth_derivatives(self, scene: Scene) -> SlantDepth:
+        path = _Path(scene)
+        depth, by_temperature, by_water = np.zeros(
+            (3, path.layer_count, len(self.wavenumber)), np.float32
+        )
+        for block in self.blocks:
+            part = path.depth(block)
+            depth[:, block.nodes] += part
+            warming = path.temperature_sensitivity(block)
+            warming *= part
+            by_temperature[:, block.nodes] += warming
+            by_water[:, block.nodes] += path.water_sensitivity(block, part)
+        return SlantDepth(depth, by_temperature, by_water)
+
+
+class _Path:
+    """A scene's layers, located in the table."""
+
+    def __init__(self, scene: Scene) -> None:
+        air = self._air = scene.atmosphere
+        self._slant = scene.secant * AREA_UNIT
+        self.layer_count = len(air.pressure)
+        first, weight = _lagrange(np.log(KNOT_PRESSURE), np.log(air.pressure))
+        self._value, self._slope = (
+            (weight[:, :, None] * terms[:, None, :]).reshape(self.layer_count, -1).astype("f4")
+            for terms in temperature_basis(air.temperature)
+        )
+        knots, starts = np.unique(first, return_index=True)
+        self._runs = list(zip(knots, map(slice, starts, [*starts[1:], None]), strict=True))
+        # Water is lighter than air, so a moister layer of the same mass holds more molecules.
+        self._swelling = air.water_vapour * (DRY_AIR_MOLAR_MASS - WATER_MOLAR_MASS) / air.molar_mass
+
+    def depth(self, block: Block) -> Floats:
+        depth = self._evaluate(self._value, block)
+        np.exp(depth, out=depth)
+        depth *= self._column(block.gas)[0].astype(np.float32)[:, None]
+        return depth
+
+    def temperature_sensitivity(self, block: Block) -> Floats:
+        """∂ ln σ / ∂T."""
+        return self._evaluate(self._slope, block)
+
+    def water_sensitivity(self, block: Block, depth: Floats) -> Floats:
+        """∂τ / ∂ ln x, written over ``depth``."""
+        depth *= self._column(block.gas)[1].astype(np.float32)[:, None]
+        return depth
+
+    def _column(self, gas: str) -> tuple[Floats, Floats]:
+        """The slant column that a table multiplies, and its logarithmic derivative by water."""
+        water = self._air.water_vapour
+        if gas not in ("h2o", MOIST):
+            return self._air.column(gas) * self._slant, self._swelling - water / (1 - water)
+        column, moist = self._air.column("h2o") * self._slant, water / MOIST_FRACTION
+        if gas == MOIST:
+            return column * moist, 2 + self._swelling
+        # Negative in very wet air, where the line is extrapolated; nudged so as never to be zero.
+        dry = np.where(np.abs(1 - moist) < 1e-9, 1e-9, 1 - moist)
+        return column * dry, 1 + self._swelling - moist / dry
+
+    def _evaluate(self, weight: Floats, block: Block) -> Floats:
+        count = block.coefficients.shape[2]
+        result = np.empty((self.layer_count, count), np.float32)
+        for knot, layers in self._runs:
+            near = block.coefficients[knot : knot + _STENCIL].reshape(-1, count)
+            np.matmul(weight[layers], near, out=result[layers])
+        return result
+
+
+def _lagrange(knots: Floats, points: Floats) -> tuple[Integers, Floats]:
+    """For each point, the first of its four knots and their cubic weights."""
+    points = np.maximum(points, knots[0])
+    first = np.clip(np.searchsorted(knots, points) - _STENCIL // 2, 0, len(knots) - _STENCIL)
+    near = knots[first[:, None] + np.arange(_STENCIL)]
+    others = ~np.eye(_STENCIL, dtype=bool)
+    above = np.where(others, (points[:, None] - near)[:, None, :], 1)
+    below = np.where(others, near[:, :, None] - near[:, None, :], 1)
+    return first, (above / below).prod(axis=2)

@@ -1,0 +1,98 @@
+"""The fast model as a netCDF file."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+from scipy.sparse import csr_array
+
+from sondeval._common import DATA_FOLDER, file_sha256, written_whole
+from sondeval.errors import InputError
+from sondeval.radiance.absorption_table import KNOT_PRESSURE, POWERS, AbsorptionTable, Block
+from sondeval.radiance.fast_model import Calibration, FastModel
+from sondeval.radiance.training_range import TrainingRange
+
+SHIPPED_COEFFICIENTS = DATA_FOLDER / "iasi_oss.nc"
+_VERSION_ATTRIBUTE = "sondeval_coefficient_version"
+_VERSION = 1
+
+
+def save_fast_model(model: FastModel, path: Path) -> None:
+    limits = model.training_range
+    variables: dict[str, tuple[str, str, Any]] = {
+        "channel": ("channel", "1", model.channel.astype("i4")),
+        "usable": ("channel", "1", model.calibration.usable.astype("i1")),
+        "bias": ("channel", "K", model.calibration.bias.astype("f4")),
+        "model_error": ("channel", "K", model.calibration.model_error.astype("f4")),
+        "test_error": ("channel", "K", model.test_error.astype("f4")),
+        "node_count": ("channel", "1", np.diff(model.weights.indptr).astype("i4")),
+        "node_index": ("term", "1", model.weights.indices.astype("i4")),
+        "node_weight": ("term", "1", model.weights.data.astype("f4")),
+        "node_wavenumber": ("node", "cm-1", model.table.wavenumber),
+        "knot_pressure": ("knot", "hPa", KNOT_PRESSURE),
+        "coldest": ("layer", "K", limits.coldest),
+        "warmest": ("layer", "K", limits.warmest),
+        "wettest": ("layer", "mol/mol", limits.wettest),
+    }
+    with written_whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
+        file.setncatts({**model.provenance, _VERSION_ATTRIBUTE: _VERSION})
+        file.createVariable("largest_zenith_angle", "f8")[...] = limits.zenith_angle
+        file.createDimension("power", POWERS)
+        for name, (dimension, units, values) in variables.items():
+            if dimension not in file.dimensions:
+                file.createDimension(dimension, len(values))
+            variable = file.createVariable(name, values.dtype, (dimension,), zlib=True)
+            variable.units = units
+            variable[:] = values
+        for number, block in enumerate(model.table.blocks):
+            group = file.createGroup(f"block_{number:02d}")
+            group.setncatts({"gas": block.gas, "first_node": block.first_node})
+            group.createDimension("block_node", block.coefficients.shape[2])
+            shape = ("knot", "power", "block_node")
+            group.createVariable("coefficients", "f4", shape, zlib=True)[:] = block.coefficients
+
+
+def load_fast_model(path: Path | str | None = None) -> FastModel:
+    """The shipped model, or the one in ``path``. A file is read once for as long as it stands."""
+    path = Path(path or SHIPPED_COEFFICIENTS)
+    try:
+        return _read(path.resolve(), path.stat().st_mtime_ns)
+    except (OSError, KeyError, AttributeError, RuntimeError) as error:
+        raise InputError(f"not a coefficient file of sondeval ({error})", path) from error
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, modified: int) -> FastModel:
+    with netCDF4.Dataset(path) as file:
+        file.set_auto_mask(False)
+        if (version := file.getncattr(_VERSION_ATTRIBUTE)) != _VERSION:
+            raise InputError(f"its format version {version} needs a newer sondeval", path)
+        data = {name: variable[...] for name, variable in file.variables.items()}
+        blocks = [
+            Block(group.gas, int(group.first_node), group["coefficients"][:])
+            for group in file.groups.values()
+        ]
+        names = [name for name in file.ncattrs() if name != _VERSION_ATTRIBUTE]
+        provenance = {name: str(file.getncattr(name)) for name in names}
+    first_term = np.append(0, np.cumsum(data["node_count"])).astype("i4")
+    return FastModel(
+        channel=data["channel"].astype(np.int64),
+        weights=csr_array(
+            (data["node_weight"], data["node_index"], first_term),
+            shape=(len(data["channel"]), len(data["node_wavenumber"])),
+        ),
+        table=AbsorptionTable(data["node_wavenumber"], blocks),
+        calibration=Calibration(
+            data["usable"].astype(bool),
+            data["bias"].astype(float),
+            data["model_error"].astype(float),
+        ),
+        training_range=TrainingRange(
+            data["coldest"], data["warmest"], data["wettest"], float(data["largest_zenith_angle"])
+        ),
+        test_error=data["test_error"].astype(float),
+        provenance=provenance,
+        sha256=file_sha256(path),
+    )

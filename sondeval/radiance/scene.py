@@ -1,0 +1,26 @@
+"""What a forward model is asked about: an atmosphere over a surface, seen from an angle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.geometry import EARTH_RADIUS_KM
+from sondeval.profiles.atmosphere import Atmosphere, pressure_altitude
+from sondeval.radiance.surface import Emissivity
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """``zenith_angle`` is the satellite's, in degrees, as seen from the ground."""
+
+    atmosphere: Atmosphere
+    zenith_angle: float
+    skin_temperature: float
+    emissivity: Emissivity
+
+    @property
+    def secant(self) -> Floats:
+        """Slant over vertical path by layer: a straight ray steepens as it leaves a sphere."""
+        radius = 1 + pressure_altitude(self.atmosphere.pressure) / EARTH_RADIUS_KM
+        return np.asarray(1 / np.sqrt(1 - (np.sin(np.radians(self.zenith_angle)) / radius) ** 2))

@@ -1,0 +1,1 @@
+"""Absorption cross-sections from line lists, continua and measured tables."""

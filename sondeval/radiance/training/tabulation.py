@@ -1,0 +1,45 @@
+"""Fill an absorption table from the line-by-line model, at every point of a grid."""
+
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.profiles.atmosphere import Atmosphere
+from sondeval.radiance import absorption_table as layout
+from sondeval.radiance.absorption_table import AbsorptionTable, Block
+from sondeval.radiance.spectroscopy.database import Spectroscopy
+from sondeval.radiance.spectroscopy.grid import Grid
+
+_TEMPERATURES = np.array([150.0, 170, 190, 210, 230, 250, 270, 290, 310, 330])
+
+#: A vertical optical depth that no channel can tell from nil. Adding it keeps ln σ finite.
+_FLOOR_DEPTH = 1e-6
+_NEGLIGIBLE_DEPTH = 1e-4
+
+
+def tabulate(spectroscopy: Spectroscopy, grid: Grid, typical: Atmosphere) -> AbsorptionTable:
+    """``typical`` gives the gas columns by which absorption is judged negligible."""
+    blocks = []
+    for gas in spectroscopy.gases(grid):
+        floor = _FLOOR_DEPTH / typical.column(gas).sum()
+        if gas == "h2o":
+            for name, water in ((gas, 0.0), (layout.MOIST, layout.MOIST_FRACTION)):
+                blocks.append(Block(name, 0, _fit(spectroscopy, gas, grid, water, floor)))
+            continue
+        coefficients = _fit(spectroscopy, gas, grid, 0.0, floor)
+        strongest = np.exp(coefficients[:, 0].max(axis=0)) * layout.AREA_UNIT
+        matters = np.flatnonzero(strongest > floor * _NEGLIGIBLE_DEPTH / _FLOOR_DEPTH)
+        if len(matters):
+            run = np.ascontiguousarray(coefficients[:, :, matters[0] : matters[-1] + 1])
+            blocks.append(Block(gas, int(matters[0]), run))
+    return AbsorptionTable(grid.wavenumber, blocks)
+
+
+def _fit(spectroscopy: Spectroscopy, gas: str, grid: Grid, water: float, floor: float) -> Floats:
+    least_squares = np.linalg.pinv(layout.temperature_basis(_TEMPERATURES)[0])
+    coefficients = np.empty((len(layout.KNOT_PRESSURE), layout.POWERS, grid.count), np.float32)
+    for knot, pressure in enumerate(layout.KNOT_PRESSURE):
+        sampled = np.array(
+            [spectroscopy.cross_section(gas, grid, pressure, t, water) for t in _TEMPERATURES]
+        )
+        coefficients[knot] = least_squares @ np.log((sampled.clip(0) + floor) / layout.AREA_UNIT)
+    return coefficients

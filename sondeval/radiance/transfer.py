@@ -1,0 +1,90 @@
+"""Monochromatic clear-sky transfer through isothermal layers over a mirroring surface.
+
+Arrays are (layer, wavenumber), top first. Across a layer of transmittance t and Planck radiance
+B, a beam I becomes B + t (I − B): Schwarzschild's equation, integrated.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.radiance.scene import Scene
+from sondeval.spectra.planck import planck, planck_slope
+
+# Opaque is opaque; stopping here keeps products out of the slow subnormal range.
+_OPAQUE_DEPTH = 30.0
+_OPAQUE_TRANSMITTANCE = 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Derivatives:
+    """The radiance at the top, and how it responds to each input while the others are held."""
+
+    radiance: Floats
+    by_optical_depth: Floats
+    by_emission_temperature: Floats
+    by_skin_radiance: Floats
+
+
+def top_radiance(scene: Scene, wavenumber: Floats, slant_depth: Floats) -> Floats:
+    return _Beams(scene, wavenumber, slant_depth).radiance
+
+
+def top_radiance_derivatives(scene: Scene, wavenumber: Floats, slant_depth: Floats) -> Derivatives:
+    """Each layer acts twice: on the beam going up, and on the one that the surface reflects."""
+    beams = _Beams(scene, wavenumber, slant_depth)
+    transmittance = beams.transmittance
+    direct, surface_to_space = _attenuate(np.ones_like(wavenumber), transmittance)
+    reflected, _ = _attenuate(surface_to_space * (1 - beams.emissivity), transmittance[::-1])
+    reflected = reflected[::-1]
+
+    by_depth = beams.upward_excess * direct
+    by_depth += beams.downward_excess * reflected
+    np.negative(by_depth, out=by_depth)
+
+    by_temperature = planck_slope(wavenumber, beams.temperature, beams.emission)
+    by_temperature *= 1 - transmittance
+    direct += reflected
+    by_temperature *= direct
+    return Derivatives(
+        beams.radiance, by_depth, by_temperature, surface_to_space * beams.emissivity
+    )
+
+
+class _Beams:
+    """One pass down and one pass up."""
+
+    def __init__(self, scene: Scene, wavenumber: Floats, slant_depth: Floats) -> None:
+        self.temperature = scene.atmosphere.temperature.astype(wavenumber.dtype)[:, None]
+        self.emissivity = scene.emissivity.at(wavenumber)
+        self.emission = planck(wavenumber, self.temperature)
+        self.transmittance = np.exp(-np.minimum(slant_depth, _OPAQUE_DEPTH))
+
+        sky, self.downward_excess = _carry(
+            np.zeros_like(wavenumber), self.transmittance, self.emission
+        )
+        skin = planck(wavenumber, float(scene.skin_temperature))
+        leaving = self.emissivity * skin + (1 - self.emissivity) * sky
+        self.radiance, excess = _carry(leaving, self.transmittance[::-1], self.emission[::-1])
+        self.upward_excess = excess[::-1]
+
+
+def _carry(beam: Floats, transmittance: Floats, emission: Floats) -> tuple[Floats, Floats]:
+    """The beam after all layers, and t (I − B) in each, which is also −∂I/∂τ there."""
+    excess = np.empty(emission.shape, emission.dtype)
+    for layer_excess, passed, emitted in zip(excess, transmittance, emission, strict=True):
+        np.subtract(beam, emitted, out=layer_excess)
+        layer_excess *= passed
+        beam = layer_excess + emitted
+    return beam, excess
+
+
+def _attenuate(start: Floats, transmittance: Floats) -> tuple[Floats, Floats]:
+    """What is left of ``start`` on entering each layer, and after the last."""
+    left = np.empty((len(transmittance) + 1, len(start)), start.dtype)
+    left[0] = start
+    for above, below, passed in zip(left, left[1:], transmittance, strict=False):
+        np.multiply(above, passed, out=below)
+        np.maximum(below, _OPAQUE_TRANSMITTANCE, out=below)
+    return left[:-1], left[-1]

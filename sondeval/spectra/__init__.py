@@ -1,0 +1,1 @@
+"""IASI channels, the Planck function and observed spectra."""
