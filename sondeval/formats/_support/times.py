@@ -25,7 +25,7 @@ def parse_time(text: str) -> datetime:
         with warnings.catch_warnings():
             warnings.simplefilter("error", parser.UnknownTimezoneWarning)
             readings = [
-                {parser.parse(plain, default, dayfirst=first) for default in defaults}
+                {parser.parse(plain, default=default, dayfirst=first) for default in defaults}
                 for first in orders
             ]
     except (ValueError, OverflowError, parser.UnknownTimezoneWarning) as error:
