@@ -1,5 +1,7 @@
 """The one exception that unusable input raises."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 
 
@@ -19,3 +21,14 @@ class InputError(ValueError):
         if self.line:
             place.append(f"line {self.line}")
         return f"{', '.join(place)}: {self.cause}" if place else self.cause
+
+
+@contextmanager
+def naming(path: str | PathLike[str]) -> Iterator[None]:
+    """Put the file's name to whatever goes wrong in reading it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, path, error.line) from error
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}", path) from error

@@ -26,7 +26,8 @@ def main() -> None:
         np.column_stack([noise.wavenumber, noise.radiance]),
         fmt=["%.2f", "%.4g"],
         delimiter=",",
-        header="A smooth fit to the level 1C noise in EUMETSAT's IASI eigenvector files.\n"
+        comments="",
+        header="# A smooth fit to the level 1C noise in EUMETSAT's IASI eigenvector files.\n"
         "wavenumber [cm-1],noise [mW m-2 sr-1 cm]",
     )
 

@@ -16,6 +16,7 @@ from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.instrument import Noise
 from sondeval.radiance.surface import Emissivity
 from sondeval.spectra.observations import Spectrum, Views
+from sondeval.tables.text import decode
 
 
 def between(
@@ -36,7 +37,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--emissivity", type=between(0.5, 1), metavar="E", help="the surface's, at all wavenumbers")
     add("--coefficients", type=Path, metavar="FILE", help="a fast model other than the shipped one")
-    add("--noise-file", type=Path, metavar="FILE", help="rows of wavenumber,noise for IASI")
+    add("--noise-file", type=Path, metavar="FILE", help="a table of wavenumber and noise")
 
 
 def add_spectroscopy_option(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +67,7 @@ def policy(path: Path | None) -> Policy:
     if path is None:
         return Policy()
     try:
-        text = path.read_text("utf-8-sig")
+        text = decode(path.read_bytes()).text
         parse = json.loads if text.lstrip().startswith("{") else tomllib.loads
         return Policy.from_settings(parse(text))
     except ValueError as error:

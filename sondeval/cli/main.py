@@ -46,8 +46,9 @@ def main(words: Sequence[str] | None = None) -> int:
     if getattr(arguments, "json", False):
         print(json.dumps(report.data, indent=2, allow_nan=False))
     else:
+        encoding = sys.stdout.encoding or "utf-8"
         for line in report.lines:
-            print(printable(line))
+            print(printable(line).encode(encoding, "backslashreplace").decode(encoding))
     for problem in report.problems:
         _fail(problem)
     return report.exit_code

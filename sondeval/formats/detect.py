@@ -1,14 +1,13 @@
 """The one way in: a file's format is told from its content, never from its name."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
-from sondeval.errors import InputError
+from sondeval.errors import InputError, naming
 from sondeval.formats._support import netcdf
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi import l1c_bufr, spectrum_table
@@ -45,7 +44,7 @@ def read_file(path: str | PathLike[str], keep: Keep = keep_all) -> Soundings | S
     Raises :class:`InputError` for a file that is empty, cut off, unknown or impossible.
     """
     # Impossible values may overflow on the way to being refused by name.
-    with _naming(path), np.errstate(all="ignore"):
+    with naming(path), np.errstate(all="ignore"):
         source = Source(Path(path))
         if not source.head.strip():
             raise InputError("the file is empty")
@@ -72,13 +71,3 @@ def read_spectra(path: str | PathLike[str], keep: Keep = keep_all) -> Spectra:
     if not isinstance(content, Spectra):
         raise InputError(f"a spectrum is needed, but this is a sounding ({content.format})", path)
     return content
-
-
-@contextmanager
-def _naming(path: str | PathLike[str]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, path, error.line) from error
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}", path) from error

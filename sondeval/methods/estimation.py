@@ -39,7 +39,7 @@ def state_jacobian(jacobians: Jacobians) -> Floats:
 def prior_covariance(layers: int, temperature: float, humidity: float, length: float) -> Floats:
     """Sa: the diverse profiles' covariance, plus the fine structure that 80 profiles cannot span.
 
-    That structure has ``temperature`` K and ``humidity`` in ln q, correlated over ``length`` in ln p.
+    That has ``temperature`` K and ``humidity`` in ln q, correlated over ``length`` in ln p.
     """
     kept = np.r_[:layers, len(STANDARD_LAYERS) : len(STANDARD_LAYERS) + layers]
     log_pressure = np.log(STANDARD_LAYERS[:layers])

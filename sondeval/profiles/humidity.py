@@ -1,4 +1,4 @@
-"""Conversions between measures of humidity and the library's own: mol of water per mol of moist air.
+"""Conversions to and from the library's measure of humidity: mol of water per mol of moist air.
 
 Pressures are in hPa, temperatures in K and relative humidity in percent.
 """

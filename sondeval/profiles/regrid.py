@@ -46,7 +46,7 @@ def layer_means(
 
 
 def sampled(pressure: Floats, target: Floats, widest_gap: float) -> Booleans:
-    """Which targets lie between two of the ascending levels at most ``widest_gap`` apart in ln p."""
+    """Which targets lie between two ascending levels at most ``widest_gap`` apart in ln p."""
     gap = np.concatenate([[np.inf], np.diff(np.log(pressure)), [np.inf]])
     above = gap[np.searchsorted(pressure, target, side="left")] if len(pressure) else np.inf
     below = gap[np.searchsorted(pressure, target, side="right")] if len(pressure) else np.inf

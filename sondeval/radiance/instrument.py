@@ -8,11 +8,13 @@ import numpy as np
 from scipy.linalg import cholesky_banded
 
 from sondeval._common import DATA_FOLDER, Floats, Integers
-from sondeval.errors import InputError
+from sondeval.errors import InputError, naming
 from sondeval.spectra.channels import channel_wavenumber
+from sondeval.tables.table import Table
 
 _FULL_WIDTH = 0.5  # cm⁻¹, of the Gaussian that level 1C spectra are apodised to
 _PATH_DIFFERENCE = 2.0  # cm, where the interferogram ends
+_PLAUSIBLE_NOISE = (1e-4, 10.0)  # IASI's own runs from about 0.004 to 0.5
 
 #: Distance from a channel, in cm⁻¹, beyond which its response is taken as nil.
 LINE_SHAPE_REACH = 16.0
@@ -52,13 +54,21 @@ class Noise:
 
     @classmethod
     def load(cls, path: Path) -> "Noise":
-        """Read rows of ``wavenumber,noise`` in cm⁻¹ and mW m⁻² sr⁻¹ cm; ``#`` starts a comment."""
-        try:
-            wavenumber, radiance = np.loadtxt(path, delimiter=",", ndmin=2, encoding="utf-8-sig").T
-        except (OSError, ValueError) as error:
-            raise InputError(f"not rows of wavenumber,noise ({error})", path) from error
-        if not (np.all(np.diff(wavenumber) > 0) and np.all(radiance > 0)):
-            raise InputError("wavenumbers must ascend and the noise must be positive", path)
+        """Read a plain table of ``wavenumber`` and ``noise``, the latter in units of radiance."""
+        with naming(path):
+            table = Table(Path(path), "wavenumber")
+            wavenumber = table.numbers("wavenumber", "wavenumber")
+            radiance = table.numbers("noise", "radiance")
+            low, high = _PLAUSIBLE_NOISE
+            for good, fault in (
+                (np.diff(wavenumber, prepend=0) > 0, "wavenumbers must be there, and ascend"),
+                (
+                    (radiance >= low) & (radiance <= high),
+                    f"the noise must be from {low:g} to {high:g} mW m-2 sr-1 cm; check the unit",
+                ),
+            ):
+                if not good.all():
+                    raise InputError(fault, line=table.row_lines[np.argmin(good)])
         return cls(wavenumber, radiance)
 
     def standard_deviation(self, channel: Integers) -> Floats:

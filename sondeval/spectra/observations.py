@@ -99,6 +99,7 @@ class Spectrum:
     radiance: Floats
     platform: str = ""
     simulated: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def wavenumber(self) -> Floats:
@@ -124,5 +125,10 @@ class Spectra:
 
     def __getitem__(self, row: int) -> Spectrum:
         return Spectrum(
-            self.views[row], self.channel, self.radiance[row], self.platform, self.simulated
+            self.views[row],
+            self.channel,
+            self.radiance[row],
+            self.platform,
+            self.simulated,
+            self.warnings,
         )

@@ -1,1 +1,1 @@
-"""What several formats share: containers, text, numbers, times and units."""
+"""What several formats share: the file being read, and the netCDF and BUFR containers."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.errors import InputError
-from sondeval.formats._support import units
 from sondeval.formats._support.source import Source
+from sondeval.tables import units
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
 _SIGNATURES = (*_CLASSIC, b"\x89HDF\r\n\x1a\n")

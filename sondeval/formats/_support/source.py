@@ -3,7 +3,7 @@
 from functools import cached_property
 from pathlib import Path
 
-from sondeval.formats._support.text import decode
+from sondeval.tables.text import decode
 
 _HEAD_BYTES = 65536
 

@@ -58,7 +58,7 @@ def read(source: Source, keep: Keep) -> Spectra:
     warnings = [f"{lost} footprints have no valid time or position."] if lost else []
     if garbled:
         warnings.append(
-            f"The last {garbled} channels were left out: their numbers and radiances are out of step."
+            f"The last {garbled} channels were left out: numbers and radiances are out of step."
         )
     return Spectra(
         NAME,

@@ -7,11 +7,11 @@ import numpy as np
 from sondeval._common import Floats, Integers, iso_time
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
-from sondeval.formats._support.table import Table, find_header, write_table
 from sondeval.geometry import wrap_longitude
 from sondeval.spectra import channels
 from sondeval.spectra.observations import Keep, Spectra, Spectrum, View, Views
 from sondeval.spectra.planck import brightness_temperature, planck
+from sondeval.tables.table import Table, find_header, write_table
 
 NAME = "spectrum table"
 
@@ -61,7 +61,9 @@ def _view(table: Table) -> View:
 
 def _channels(table: Table) -> Integers:
     wavenumber = table.numbers("wavenumber", "wavenumber")
-    channel = channels.nearest_channel(np.nan_to_num(wavenumber).clip(0, 1e4))
+    if (missing := np.isnan(wavenumber)).any():
+        raise InputError("the wavenumber is missing", line=table.row_lines[np.argmax(missing)])
+    channel = channels.nearest_channel(wavenumber.clip(0, 1e4))
     on_grid = np.abs(channels.channel_wavenumber(channel) - wavenumber) < 0.06
     repeated = np.ones(len(channel), bool)
     repeated[np.unique(channel, return_index=True)[1]] = False

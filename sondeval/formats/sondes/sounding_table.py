@@ -7,10 +7,10 @@ import numpy as np
 
 from sondeval._common import Floats, iso_time
 from sondeval.formats._support.source import Source
-from sondeval.formats._support.table import Table, find_header, write_table
 from sondeval.geometry import wrap_longitude
 from sondeval.profiles import humidity
 from sondeval.profiles.sounding import Sounding
+from sondeval.tables.table import Table, find_header, write_table
 
 NAME = "sounding table"
 

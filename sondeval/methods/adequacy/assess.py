@@ -41,7 +41,7 @@ def assess(
     result = Assessment(
         Decision.INCONCLUSIVE,
         reasons=(),
-        warnings=sounding.warnings,
+        warnings=(*sounding.warnings, *spectrum.warnings),
         simulated=sounding.simulated or spectrum.simulated,
         policy=policy,
         coefficients_sha256=model.sha256,

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sondeval.errors import InputError
+from sondeval.errors import InputError, naming
+from sondeval.tables.text import decode
 
 #: HITRAN's molecule numbers, for the gases that an atmosphere carries.
 MOLECULES = {1: "h2o", 2: "co2", 3: "o3", 4: "n2o", 5: "co", 6: "ch4", 7: "o2", 12: "hno3"}
@@ -43,23 +44,21 @@ def read_lines(paths: Iterable[Path]) -> LineRecords:
 
 
 def _read_file(path: Path) -> LineRecords:
-    try:
-        content = path.read_bytes()
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"cannot be read as a line list ({error})", path) from error
+    with naming(path):
+        text = decode(path.read_bytes()).text
     rows = []
     for number, row in enumerate(text.splitlines(), start=1):
-        if row.strip():
+        if row.strip() and not row.startswith("#"):
             try:
                 rows.append(_parse(row))
             except ValueError as error:
                 raise InputError(f"not a HITRAN line record ({error})", path, number) from error
     if not rows:
         raise InputError("the file holds no lines", path)
-    return np.array(rows, _LINE)
+    lines = np.array(rows, _LINE)
+    if not all(np.isfinite(lines[name]).all() for name in _FIELDS):
+        raise InputError("a line parameter is not a finite number", path)
+    return lines
 
 
 def _parse(row: str) -> tuple[float, ...]:

@@ -11,15 +11,16 @@ import numpy as np
 
 from sondeval._common import Floats, written_whole
 from sondeval.errors import InputError
-from sondeval.formats._support import units
-from sondeval.formats._support.numbers import NumberStyle, tidy
-from sondeval.formats._support.text import decode
-from sondeval.formats._support.times import parse_time
+from sondeval.tables import units
+from sondeval.tables.numbers import NumberStyle, is_missing, tidy
+from sondeval.tables.text import decode
+from sondeval.tables.times import parse_time
 
 _SEPARATORS = "\t;|,"
 _KEY = re.compile(r"#\s*([\w -]+?)\s*[:=]\s*(.*)")
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?")
 _SPACED_HEADING = re.compile(r"[^\s\[]+(?:\s*\[[^\]]*\])?")
+_UNIT = re.compile(r"[\[(]?(1/)?(?!inf)[a-z]+(\^?-1)?[\])]?", re.IGNORECASE)  # hPa, cm-1, 1/cm
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -78,9 +79,11 @@ class Table:
             self.warnings.append("The text is not Unicode; names were read as Windows-1252.")
         self.header_line = index + 1
         self.row_lines, rows = _read_rows(lines, index, separator, headings)
+        named = [_heading(tidy(cell)) for cell in headings]
+        if len(rows) > 1 and _is_unit(rows[0][[name for name, _ in named].index(first_column)]):
+            named = _with_units(named, rows.pop(0), self.row_lines.pop(0))
         self._columns: dict[str, _Column] = {}
-        for position, cell in enumerate(headings):
-            name, unit = _heading(tidy(cell))
+        for position, (name, unit) in enumerate(named):
             if name in self._columns:
                 raise InputError(f"there are two {name} columns", line=self.header_line)
             if name:
@@ -148,6 +151,21 @@ class Table:
         return _FLAGS.get(self.text(key).lower(), bool(self.text(key)))
 
 
+def _is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell)) and not is_missing(cell)
+
+
+def _with_units(named: list[tuple[str, str]], row: list[str], line: int) -> list[tuple[str, str]]:
+    """Units may stand in a row of their own under the header."""
+    merged = []
+    for (name, unit), cell in zip(named, row, strict=True):
+        below = "" if is_missing(cell) else cell.strip("[]() ")
+        if unit and below and below != unit.strip("() "):
+            raise InputError(f"{name} has two units, {unit!r} and {below!r}", line=line)
+        merged.append((name, unit or below))
+    return merged
+
+
 def _time(name: str, line: int, text: str) -> datetime:
     try:
         return parse_time(text)
@@ -179,7 +197,7 @@ def _read_rows(
     numbers, rows = [], []
     for number, line in enumerate(lines[header + 1 :], start=header + 2):
         cells = [tidy(cell) for cell in _split(line, separator)]
-        if not any(cells) or (cells[0].startswith("#") and cells[0].upper() != "#N/A"):
+        if not any(cells) or (cells[0].startswith(("#", "```")) and not is_missing(cells[0])):
             continue
         if line == lines[header]:  # repeated where files were joined or paged
             continue

@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-_MISSING = re.compile(r"|nan|na|n/a|#n/a|null|none|missing|-+|/+|\*+", re.IGNORECASE)
+_SPREADSHEET_ERROR = r"#(n/a|div/0!|value!|ref!|num!|null!|name\?)"
+_MISSING = re.compile(rf"|nan|na|n/a|null|none|missing|-+|/+|\*+|{_SPREADSHEET_ERROR}", re.I)
 _FILL_VALUES = {-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -8888.0, -99999.0, -32768.0}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {
@@ -14,6 +15,10 @@ _GROUPED = {
     for mark, other in (",.", ".,")
 }
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
 
 
 def tidy(cell: str) -> str:
@@ -43,7 +48,7 @@ class NumberStyle:
 
     def parse(self, cell: str) -> float:
         """NaN for a missing value. Raises ValueError, with the cause, for anything unclear."""
-        if _MISSING.fullmatch(cell):
+        if is_missing(cell):
             return math.nan
         text = _SPACED.sub("", cell)
         if self.decimal_mark is None and "," in text:

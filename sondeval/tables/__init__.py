@@ -1,0 +1,1 @@
+"""Plain tables as people write them: text, numbers, times and units."""
