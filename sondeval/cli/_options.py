@@ -3,12 +3,13 @@
 import argparse
 import json
 import tomllib
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from sondeval.errors import InputError
+from sondeval.errors import InputError, naming
 from sondeval.formats.detect import read_soundings, read_spectra
 from sondeval.geometry import distance_km
 from sondeval.methods.adequacy.policy import Policy
@@ -66,12 +67,23 @@ def noise(arguments: argparse.Namespace) -> Noise | None:
 def policy(path: Path | None) -> Policy:
     if path is None:
         return Policy()
-    try:
-        text = decode(path.read_bytes()).text
-        parse = json.loads if text.lstrip().startswith("{") else tomllib.loads
-        return Policy.from_settings(parse(text))
-    except ValueError as error:
-        raise InputError(f"not a policy: {error}", path) from error
+    with naming(path):
+        if not (text := decode(path.read_bytes()).text).strip():
+            raise InputError("the file is empty")
+        try:
+            if text.lstrip().startswith("{"):
+                return Policy.from_settings(json.loads(text, object_pairs_hook=_each_once))
+            return Policy.from_settings(tomllib.loads(text))
+        except ValueError as error:
+            raise InputError(f"not a policy: {error}") from error
+
+
+def _each_once(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """JSON lets the last of two values win in silence."""
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"{name} is given twice")
+    return dict(pairs)
 
 
 def sounding(path: Path, flight: int | None) -> Sounding:

@@ -67,8 +67,6 @@ def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
     model = measurement.model.select(measurement.model.channel[window])
     start, wavenumber = model.jacobians(scene), model.wavenumber
     observed = measurement.observed[window]
-    if policy.correct_bias:
-        observed = observed - (model.with_bias(start.radiance) - start.radiance)
 
     skin = scene.skin_temperature
     transmitted = start.skin_temperature / planck_slope(wavenumber, skin)
@@ -76,7 +74,10 @@ def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
     clear = transmitted >= _CLEAREST * transmitted.max()
     for _ in range(20):
         slope = (transmitted * planck_slope(wavenumber, skin))[clear]
-        misfit = (observed - from_air - transmitted * planck(wavenumber, skin))[clear]
+        calculated = from_air + transmitted * planck(wavenumber, skin)
+        if policy.correct_bias:
+            calculated = model.with_bias(calculated)
+        misfit = (observed - calculated)[clear]
         step = slope @ misfit / (slope @ slope)
         skin = float(np.clip(skin + np.clip(step, -30, 30), *_SKIN_RANGE))
         if abs(step) < 1e-4:
