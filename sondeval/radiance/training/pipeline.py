@@ -22,7 +22,7 @@ from sondeval.radiance.line_by_line import split_channels
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.training.calibration import uncalibrated
-from sondeval.radiance.training.diverse_profiles import read_diverse_profiles
+from sondeval.radiance.training.diverse_profiles import DiverseProfile, read_diverse_profiles
 from sondeval.radiance.training.scenes import make_scenes
 from sondeval.radiance.training.stretch import train_stretch
 from sondeval.spectra.channels import channel_wavenumber, channels_between
@@ -73,6 +73,10 @@ def supported_channels(spectroscopy: Spectroscopy) -> Integers:
     return np.concatenate(bands)
 
 
+def left_out_of_training(profiles: list[DiverseProfile]) -> list[DiverseProfile]:
+    return profiles[::_EVERY_NTH_IS_LEFT_OUT]
+
+
 def train(
     spectroscopy: Spectroscopy,
     profile_file: Path,
@@ -84,7 +88,7 @@ def train(
 ) -> FastModel:
     """Stretches already in ``parts_folder``, from the same inputs, are not trained again."""
     profiles = read_diverse_profiles(profile_file)
-    left_out = profiles[::_EVERY_NTH_IS_LEFT_OUT]
+    left_out = left_out_of_training(profiles)
     kept = [profile for profile in profiles if profile not in left_out]
     training = make_scenes(kept, settings.training_scenes, settings.seed)
     testing = make_scenes(left_out, settings.test_scenes, settings.seed + 1)

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from sondeval import read_spectra
+from sondeval.radiance.coefficient_file import save_fast_model
+from sondeval.radiance.instrument import shipped_noise
+from sondeval.spectra.channels import channels_between
+from tests.sondeval.support import SOUNDING_TABLE, kelvin_apart, rms
+
+SCENE = "--zenith", 40, "--skin-temperature", 293
+
+
+@pytest.fixture
+def simulated(run_json, sounding_file, tmp_path):
+    def simulated(*options):
+        run_json("simulate", sounding_file, *SCENE, *options, "-o", tmp_path / "out.csv")
+        return read_spectra(tmp_path / "out.csv")[0]
+
+    return simulated
+
+
+def test_assess_finds_the_skin_that_was_simulated(
+    simulated, run_json, sounding_file, tmp_path, model
+):
+    spectrum = simulated("--emissivity", 0.9)
+    assert spectrum.simulated
+    assert np.array_equal(spectrum.channel, model.usable_channels)
+    files = "--sounding", sounding_file, "--spectrum", tmp_path / "out.csv"
+    data = run_json("assess", *files, "--emissivity", 0.9)
+    assert data["skin_temperature_k"] == pytest.approx(293, abs=0.01)
+
+
+def test_the_noise_is_iasis_and_follows_its_seed(simulated):
+    clean, noisy = simulated(), simulated("--noise", 0)
+    sigma = shipped_noise().standard_deviation(clean.channel)
+    assert rms((noisy.radiance - clean.radiance) / sigma) == pytest.approx(1, abs=0.06)
+    assert np.array_equal(simulated("--noise", 0).radiance, noisy.radiance)
+    assert not np.array_equal(simulated("--noise", 1).radiance, noisy.radiance)
+
+
+def test_the_bias_can_be_left_out(simulated, model):
+    added = kelvin_apart(
+        model.usable_channels, simulated().radiance, simulated("--no-bias").radiance
+    )
+    assert added == pytest.approx(model.calibration.bias[model.calibration.usable], abs=1e-3)
+
+
+def test_line_by_line_agrees_with_the_fast_model(simulated, shared, model, tmp_path):
+    bands = np.r_[channels_between(720, 740), channels_between(900, 920)]
+    save_fast_model(model.select(bands), tmp_path / "few.nc")
+    few = "--coefficients", tmp_path / "few.nc"
+    fast = simulated(*few)
+    exact = simulated(*few, "--line-by-line", "--spectroscopy", shared / "spectroscopy")
+    assert 0 < rms(kelvin_apart(fast.channel, fast.radiance, exact.radiance)) < 0.05
+
+
+def test_an_output_that_cannot_be_written_is_named(run, sounding_file, tmp_path):
+    output = tmp_path / "absent" / "out.csv"
+    code, _, err = run("simulate", sounding_file, *SCENE, "-o", output)
+    assert (code, err) == (2, f"sondeval: error: {output}: No such file or directory\n")
+
+
+def test_a_profile_needs_a_time_and_place(run, saved, tmp_path):
+    path = saved(SOUNDING_TABLE.replace("launch_time", "note"))
+    code, _, err = run("simulate", path, *SCENE, "-o", tmp_path / "out.csv")
+    assert code == 2
+    assert "needs launch_time" in err

@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sondeval import InputError, read_soundings
+from sondeval.formats.sondes.sounding_table import write_sounding_table
+
+
+@pytest.mark.parametrize(
+    ("heading", "value"),
+    [
+        ("relative_humidity [%]", 100 * 6.1166 / 23.393),
+        ("dewpoint [degC]", 0.01),
+        ("frostpoint [K]", 273.16),
+        ("mixing_ratio [g/kg]", 622 * 6.1166 / (1000 - 6.1166)),
+        ("specific_humidity [g/kg]", 622 * 6.1166 / (1000 - 0.378 * 6.1166)),
+        ("water_vapour_vmr [ppmv]", 6116.6),
+    ],
+)
+def test_each_humidity_column_gives_the_vapour_of_the_triple_point(saved, heading, value):
+    text = f"pressure [Pa],temperature [degC],{heading}\n100000,20,{value}\n90000,15,\n"
+    assert read_soundings(saved(text))[0].water_vapour[-1] == pytest.approx(6.1166e-3, rel=3e-4)
+
+
+def test_a_dewpoint_in_the_wrong_unit_is_refused(saved):
+    with pytest.raises(InputError, match="check the unit"):
+        read_soundings(
+            saved("pressure [hPa],temperature [K],dewpoint [K]\n1000,290,9\n900,285,5\n")
+        )
+
+
+def test_times_and_a_track_stand_in_for_the_launch(saved):
+    text = (
+        "time,pressure [hPa],temperature [K],relative_humidity [%],latitude,longitude\n"
+        "2020-07-01T12:00:00Z,1000,290,50,10,350\n2020-07-01T12:15:00Z,500,255,50,11,351\n"
+    )
+    (sounding,) = read_soundings(saved(text))
+    assert sounding.launch_time.isoformat() == "2020-07-01T12:00:00+00:00"
+    assert (sounding.latitude, sounding.longitude) == (10, -10)
+    assert sounding.elapsed.tolist() == [900, 0]
+
+
+def test_what_is_written_is_read_back(sonde, tmp_path):
+    written = replace(sonde, station="Ny-Ålesund", elapsed=np.arange(399.0, -1, -1))
+    write_sounding_table(written, tmp_path / "table")
+    (read,) = read_soundings(tmp_path / "table")
+    assert (read.station, read.launch_time, read.simulated) == (
+        "Ny-Ålesund",
+        sonde.launch_time,
+        True,
+    )
+    for name, values in written.columns.items():
+        assert read.columns[name] == pytest.approx(values, rel=1e-6)

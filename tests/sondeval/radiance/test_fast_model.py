@@ -1,0 +1,99 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sondeval import InputError, load_fast_model
+from sondeval.radiance.coefficient_file import save_fast_model
+from sondeval.radiance.training.diverse_profiles import FILE_NAME, read_diverse_profiles
+from sondeval.radiance.training.pipeline import left_out_of_training
+from sondeval.radiance.training.scenes import make_scenes
+from sondeval.spectra.channels import channel_wavenumber, channels_between
+from sondeval.spectra.planck import planck
+from tests.sondeval.support import kelvin_apart, rms, standard_scene
+
+SCENE = standard_scene(zenith=50, emissivity=0.85)
+
+
+def changed(scene, warming=0.0, moistening=0.0):
+    air = scene.atmosphere
+    air = replace(
+        air,
+        temperature=air.temperature + warming,
+        water_vapour=air.water_vapour * np.exp(moistening),
+    )
+    return replace(scene, atmosphere=air)
+
+
+def test_the_shipped_channels_cover_the_three_bands(model):
+    usable = channel_wavenumber(model.usable_channels)
+    carbon_dioxide, window, _, water = np.histogram(usable, [645, 800, 1250, 1400, 1900])[0]
+    assert len(usable) >= 2000
+    assert carbon_dioxide >= 50
+    assert window >= 300
+    assert water >= 1900
+    assert "AER" in model.provenance["notice"]
+
+
+def test_an_enclosure_at_one_temperature_radiates_as_a_black_body(model):
+    """No isothermal air is within the training range; half the least model error is allowed."""
+    scene = standard_scene(skin=260.0, emissivity=1)
+    radiance = model.radiance(changed(scene, 260 - scene.atmosphere.temperature))
+    assert rms(kelvin_apart(model.channel, radiance, planck(model.wavenumber, 260.0))) < 0.1
+
+
+@pytest.mark.parametrize(
+    "scene", [SCENE, changed(SCENE, 15, 1.2)], ids=["midlatitude", "over 2 % water"]
+)
+@pytest.mark.parametrize(
+    ("quantity", "change", "step"),
+    [("temperature", "warming", 1.0), ("log_water_vapour", "moistening", 0.05)],
+)
+def test_jacobians_agree_with_finite_differences(model, scene, quantity, change, step):
+    analytic = getattr(model.jacobians(scene), quantity)
+    count = analytic.shape[1]
+    for layer in [*range(45, count, 6), count - 1]:
+        nudge = step * np.eye(count)[layer]
+        up, down = (model.radiance(changed(scene, **{change: s * nudge})) for s in (1, -1))
+        # The second term is the rounding of single precision, which a difference magnifies.
+        tolerance = 0.002 * abs(analytic[:, layer]) + 1e-6 * up / step
+        assert (abs((up - down) / (2 * step) - analytic[:, layer]) <= tolerance).all(), layer
+        assert (abs(analytic[:, layer]) > 20 * tolerance).any(), layer
+
+
+def test_the_skin_jacobian_agrees_with_finite_differences(model):
+    jacobians = model.jacobians(SCENE)
+    up, down = (model.radiance(replace(SCENE, skin_temperature=290.0 + s)) for s in (0.5, -0.5))
+    assert jacobians.skin_temperature == pytest.approx(up - down, rel=2e-4, abs=1e-4)
+    assert jacobians.radiance == pytest.approx(model.radiance(SCENE), rel=1e-6)
+
+
+def test_oss_agrees_with_line_by_line_on_profiles_left_out(shared, model, line_by_line):
+    left_out = left_out_of_training(read_diverse_profiles(shared / "spectroscopy" / FILE_NAME))
+    band = model.select(channels_between(1400, 1900))
+    errors = [
+        kelvin_apart(band.channel, band.radiance(scene), line_by_line.radiance(scene, band.channel))
+        for scene in make_scenes(left_out[::4], 4, seed=7)
+    ]
+    assert max(map(rms, errors)) < 0.05
+
+
+def test_a_selection_gives_the_same_radiances_after_saving(model, tmp_path):
+    save_fast_model(model.select(model.channel[::37]), tmp_path / "few.nc")
+    few = load_fast_model(tmp_path / "few.nc")
+    whole = model.with_bias(model.radiance(SCENE))
+    assert few.with_bias(few.radiance(SCENE)) == pytest.approx(whole[::37], rel=1e-5)
+    assert few.sha256 != model.sha256
+
+
+def test_another_file_is_not_taken_for_coefficients(saved):
+    with pytest.raises(InputError, match="input: not a coefficient file"):
+        load_fast_model(saved("text"))
+
+
+def test_the_training_range_names_what_lies_outside_it(model):
+    breach = model.training_range.breach
+    assert breach(SCENE) is None
+    assert "zenith angle" in breach(replace(SCENE, zenith_angle=70.0))
+    assert "under" in breach(changed(SCENE, warming=-70))
+    assert "water vapour" in breach(changed(SCENE, moistening=5))

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sondeval.radiance.line_by_line import split_channels
+from sondeval.spectra.channels import channels_between
+from tests.sondeval.support import kelvin_apart, rms
+
+
+@pytest.mark.parametrize(("name", "limit"), [("kcarta_tropical", 0.2), ("iasi_20200321_a", 0.3)])
+def test_the_water_band_agrees_with_kcarta_and_sarta(line_by_line, references, name, limit):
+    """SARTA's spectrum ends at 1702.5 cm⁻¹."""
+    reference = references[name]
+    inside = np.isin(reference.channel, channels_between(1400, 1900))
+    channel = reference.channel[inside]
+    ours = line_by_line.radiance(reference.scene, channel)
+    assert len(channel) > 1200
+    assert rms(kelvin_apart(channel, ours, reference.radiance[inside])) < limit
+
+
+@given(st.sets(st.integers(1, 8461), min_size=1), st.integers(1, 1500))
+def test_stretches_hold_every_channel_once(channels, longest):
+    stretches = split_channels(np.array(sorted(channels)), longest)
+    assert np.concatenate(stretches).tolist() == sorted(channels)
+    assert max(stretch[-1] - stretch[0] for stretch in stretches) < longest
