@@ -1,0 +1,1 @@
+"""Sites, uploads, launches, granules, footprints and the matchups between them."""

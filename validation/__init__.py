@@ -1,0 +1,1 @@
+"""Policies, the machine's assessments, people's reviews and the decision in force."""

@@ -1,0 +1,26 @@
+"""Anyone who can log in may read. These groups may do more."""
+
+from django.apps import apps
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission
+from django.db.models import Q
+
+OPERATORS, REVIEWERS = "Operators", "Reviewers"
+
+_ROLES = {
+    OPERATORS: Q(codename="add_upload"),
+    REVIEWERS: Q(codename__in=["add_review", "add_policy", "change_job"])
+    | Q(
+        codename__startswith="view_",
+        content_type__app_label__in=["collocations", "validation", "jobs"],
+    ),
+}
+
+
+def create_roles(**signal: object) -> None:
+    """After each migration. Permissions that an administrator added are left alone."""
+    for app in apps.get_app_configs():
+        create_permissions(app, verbosity=0)
+    for name, granted in _ROLES.items():
+        group, _ = Group.objects.get_or_create(name=name)
+        group.permissions.add(*Permission.objects.filter(granted))

@@ -1,0 +1,27 @@
+"""The simulated demo, which enters by the same door as anyone's files."""
+
+import tempfile
+from pathlib import Path
+
+from django.db import transaction
+
+from collocations.intake import receive_path
+from collocations.models import Site, Upload
+from sondeval.methods import sodankyla
+
+
+def load_demo() -> None:
+    """Only into a service that holds nothing yet."""
+    if Upload.objects.exists():
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        paths = sodankyla.write_experiment(Path(folder))
+        with transaction.atomic():
+            Site.objects.create(
+                name=sodankyla.STATION,
+                latitude=sodankyla.LATITUDE,
+                longitude=sodankyla.LONGITUDE,
+                altitude_m=sodankyla.ALTITUDE,
+            )
+            for path in paths:
+                receive_path(path, read_now=False)

@@ -1,0 +1,110 @@
+"""Claim, run, retry and recover jobs. Every change of state is one conditional UPDATE."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import Error, connection, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from jobs.models import Job
+from jobs.registry import KINDS, wake
+from sondeval import InputError
+from sondeval._words import printable
+
+logger = logging.getLogger(__name__)
+
+MOST_ATTEMPTS = 3
+_FIRST_PAUSE = timedelta(seconds=10)
+#: Workers that race for the oldest job fall back on the next few.
+_CANDIDATES = 20
+
+
+def due() -> QuerySet[Job]:
+    waiting = Job.objects.filter(status=Job.Status.PENDING, due_at__lte=timezone.now())
+    return waiting.order_by("priority", "id")
+
+
+def run_next() -> bool:
+    """Whether there was a job to run."""
+    return any(run(job) for job in due()[:_CANDIDATES])
+
+
+def run(job: Job) -> bool:
+    """False if someone else has claimed it."""
+    claim = {"status": Job.Status.RUNNING, "attempts": job.attempts + 1}
+    waiting = Job.objects.filter(pk=job.pk, status=Job.Status.PENDING, attempts=job.attempts)
+    if not waiting.update(**claim, alive_at=timezone.now()):
+        return False
+    job.attempts += 1
+    try:
+        with _signs_of_life(job):
+            KINDS[job.kind].run(*job.arguments)
+    except InputError as error:
+        _give_up(job, str(error))
+    except Exception as error:
+        logger.exception("The job %s failed", job)
+        _try_again(job, f"{type(error).__name__}: {error}", _FIRST_PAUSE * job.attempts**2)
+    else:
+        Job.objects.filter(pk=job.pk).delete()
+    return True
+
+
+def recover_lost() -> None:
+    silence = timedelta(seconds=settings.JOB_SILENCE_SECONDS)
+    running = Job.objects.filter(status=Job.Status.RUNNING)
+    for job in running.filter(alive_at__lt=timezone.now() - silence):
+        _try_again(job, "the worker crashed, ran out of memory or was stopped", timedelta())
+
+
+def retry(jobs: QuerySet[Job]) -> int:
+    """Give failed jobs a fresh start; how many there were."""
+    count = jobs.filter(status=Job.Status.FAILED).update(
+        status=Job.Status.PENDING, attempts=0, due_at=timezone.now()
+    )
+    transaction.on_commit(lambda: wake(count))
+    return count
+
+
+def _claimed(job: Job) -> QuerySet[Job]:
+    """Empty once the job has passed to another worker."""
+    return Job.objects.filter(pk=job.pk, status=Job.Status.RUNNING, attempts=job.attempts)
+
+
+def _try_again(job: Job, cause: str, pause: timedelta) -> None:
+    if job.attempts >= MOST_ATTEMPTS:
+        _give_up(job, f"given up after {job.attempts} attempts: {cause}")
+    else:
+        _claimed(job).update(
+            status=Job.Status.PENDING, error=printable(cause), due_at=timezone.now() + pause
+        )
+
+
+@transaction.atomic
+def _give_up(job: Job, cause: str) -> None:
+    cause, kind = printable(cause), KINDS.get(job.kind)
+    if _claimed(job).update(status=Job.Status.FAILED, error=cause) and kind and kind.on_failure:
+        kind.on_failure(cause, *job.arguments)
+
+
+@contextmanager
+def _signs_of_life(job: Job) -> Iterator[None]:
+    finished = threading.Event()
+
+    def report() -> None:
+        while not finished.wait(settings.JOB_SILENCE_SECONDS / 6):
+            with suppress(Error):
+                _claimed(job).update(alive_at=timezone.now())
+            connection.close()
+
+    reporter = threading.Thread(target=report, daemon=True)
+    reporter.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        reporter.join()

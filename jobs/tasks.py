@@ -1,0 +1,22 @@
+"""The only two Celery tasks. What they do is in the table of jobs."""
+
+from celery import shared_task
+
+from jobs import runner
+from jobs.registry import wake
+
+
+@shared_task
+def work() -> None:
+    """Run the most urgent job, and pass the call on while there are more."""
+    runner.run_next()
+    if runner.due().exists():
+        wake()
+
+
+@shared_task
+def sweep() -> None:
+    """Pick up the jobs of dead workers, and those whose call the broker lost."""
+    runner.recover_lost()
+    if waiting := runner.due()[:100].count():
+        wake(waiting)

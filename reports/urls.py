@@ -1,0 +1,12 @@
+from django.urls import path
+from django.views.generic import RedirectView
+
+from reports.views import matchups, uploads
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="matchups")),
+    path("matchups/", matchups.matchup_list, name="matchups"),
+    path("matchups/<int:pk>/", matchups.matchup_page, name="matchup"),
+    path("uploads/", uploads.upload_list, name="uploads"),
+    path("uploads/<int:pk>/", uploads.upload_page, name="upload"),
+]

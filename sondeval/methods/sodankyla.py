@@ -1,0 +1,95 @@
+"""A simulation of Calbet's (2016) experiment: one spectrum, and four references for it.
+
+Place and time are the paper's. The atmosphere is invented, as a clear subarctic summer morning.
+"""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.formats.iasi.spectrum_table import write_spectrum_table
+from sondeval.formats.sondes.sounding_table import write_sounding_table
+from sondeval.methods.simulation import simulate
+from sondeval.profiles import humidity
+from sondeval.profiles.completion import complete
+from sondeval.profiles.corrections import rs92_daytime_response
+from sondeval.profiles.sounding import Sounding
+from sondeval.radiance.scene import Scene
+from sondeval.radiance.surface import footprint_emissivity
+from sondeval.spectra.observations import Spectrum, View
+
+STATION = "Sodankylä (simulated)"
+LATITUDE, LONGITUDE, ALTITUDE = 67.368, 26.633, 179.0
+OVERPASS = datetime(2007, 7, 17, 8, 18, tzinfo=UTC)
+
+_VIEW = View(OVERPASS, 67.39, 26.56, 21.0, 49.5, land_fraction=1.0, cloud_fraction=0.0)
+_SKIN_TEMPERATURE = 294.0
+_PRESSURE = np.geomspace(10, 985, 400)
+#: hPa, K and % RH.
+_ATMOSPHERE = np.array(
+    [
+        (10, 238, 0.02), (30, 229, 0.14), (100, 226, 0.55), (180, 226, 1.3), (220, 224, 6),
+        (255, 221, 32), (300, 228, 42), (400, 243, 33), (500, 254, 40), (600, 263, 28),
+        (700, 270, 45), (850, 279, 68), (985, 290, 58),
+    ]
+).T  # fmt: skip
+
+
+def _between_knots(values: Floats) -> Floats:
+    return np.interp(np.log(_PRESSURE), np.log(_ATMOSPHERE[0]), values)
+
+
+def truth() -> Sounding:
+    temperature, percent = _between_knots(_ATMOSPHERE[1]), np.log(_ATMOSPHERE[2])
+    water = humidity.from_relative_humidity(np.exp(_between_knots(percent)), _PRESSURE, temperature)
+    return Sounding(
+        _PRESSURE, temperature, water, OVERPASS, LATITUDE, LONGITUDE, STATION, "CFH", simulated=True
+    )
+
+
+def spectrum(seed: int = 2007) -> Spectrum:
+    air = complete(truth(), _VIEW.latitude, OVERPASS).atmosphere
+    zenith = _VIEW.satellite_zenith_angle
+    scene = Scene(air, zenith, _SKIN_TEMPERATURE, footprint_emissivity(1.0, zenith))
+    return simulate(scene, _VIEW, noise_seed=seed)
+
+
+def references(seed: int = 2007) -> dict[str, Sounding]:
+    """By file name. Each has random errors too, as any measurement has."""
+    true, random = truth(), np.random.default_rng(seed)
+
+    def measured(instrument: str, kelvin: float, share: float) -> Sounding:
+        warmth, moisture = map(_between_knots, random.standard_normal((2, _ATMOSPHERE.shape[1])))
+        return replace(
+            true,
+            instrument=instrument,
+            temperature=true.temperature + kelvin * warmth,
+            water_vapour=true.water_vapour * np.exp(share * moisture),
+        )
+
+    best = measured("Best estimate (CFH and RS92)", 0.15, 0.02)
+    corrected = replace(
+        measured("RS92 corrected", 0.25, 0.04), launch_time=OVERPASS - timedelta(minutes=5)
+    )
+    dry = corrected.water_vapour * rs92_daytime_response(_PRESSURE, corrected.temperature)
+    model = measured("Model", 0.5, 0.08)
+    aloft = np.exp(-0.5 * (np.log(_PRESSURE / 230) / 0.35) ** 2)
+    return {
+        "best-estimate": best,
+        "rs92-corrected": corrected,
+        "rs92-uncorrected": replace(corrected, instrument="RS92 uncorrected", water_vapour=dry),
+        "model": replace(model, water_vapour=model.water_vapour * 2.2**aloft),
+    }
+
+
+def write_experiment(folder: Path) -> list[Path]:
+    """As plain tables, the spectrum first."""
+    paths = [folder / "simulated-spectrum.csv"]
+    write_spectrum_table(spectrum(), paths[0])
+    for name, sounding in references().items():
+        paths.append(folder / f"simulated-{name}.csv")
+        write_sounding_table(sounding, paths[-1])
+    return paths

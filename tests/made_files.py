@@ -1,0 +1,30 @@
+"""Simulated soundings and spectra, as the bytes that an operator would send."""
+
+import tempfile
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from sondeval.formats.iasi.spectrum_table import write_spectrum_table
+from sondeval.formats.sondes.sounding_table import write_sounding_table
+from sondeval.methods import sodankyla
+
+_spectrum = cache(sodankyla.spectrum)
+
+
+def _bytes(write, content):
+    with tempfile.TemporaryDirectory() as folder:
+        write(content, Path(folder) / "file")
+        return (Path(folder) / "file").read_bytes()
+
+
+def sounding_file(moisture=1.0, **changes):
+    """The truth behind :func:`spectrum_file`, unless it is changed."""
+    truth = sodankyla.truth()
+    changed = replace(truth, **{"water_vapour": moisture * truth.water_vapour, **changes})
+    return _bytes(write_sounding_table, changed)
+
+
+def spectrum_file(**view):
+    spectrum = _spectrum()
+    return _bytes(write_spectrum_table, replace(spectrum, view=replace(spectrum.view, **view)))

@@ -1,0 +1,19 @@
+"""The service's own settings, kept away from anyone's data folder and broker.
+
+``SONDEVAL_TEST_DATABASE_URL`` and ``SONDEVAL_TEST_BROKER_URL`` choose PostgreSQL and Redis.
+"""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["SONDEVAL_HOME"] = tempfile.mkdtemp(prefix="sondeval-test-")
+atexit.register(shutil.rmtree, os.environ["SONDEVAL_HOME"], ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("SONDEVAL_TEST_DATABASE_URL", "")
+os.environ.pop("CELERY_BROKER_URL", None)
+
+from config.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # spares each test client a scan of the static files

@@ -1,0 +1,97 @@
+import json
+
+import pytest
+
+from tests.made_files import sounding_file
+from validation.models import Assessment, Policy, Review, Verdict
+
+LIST = "/admin/validation/assessment/"
+
+
+@pytest.fixture
+def desk(client, reviewer):
+    client.force_login(reviewer)
+    return client
+
+
+def review(client, assessment, decision, reason="", seen=""):
+    answer = {"decision": decision, "reason": reason, "seen_review": seen}
+    return client.post(f"{LIST}{assessment.pk}/change/", answer)
+
+
+def adopt(client, **settings):
+    answer = {"settings": json.dumps(settings), "note": "A trial."}
+    return client.post("/admin/validation/policy/add/", answer)
+
+
+def test_a_reviewer_filters_by_decision_and_sees_the_evidence(desk, matchup, send):
+    send(sounding_file(moisture=0.5, instrument="Dry"))
+    (rejected,) = desk.get(LIST, {"decision__exact": "reject"}).context["cl"].result_list
+    page = desk.get(f"{LIST}{rejected.pk}/change/")
+    assert "drier than IASI sees" in page.text
+    assert len(page.context["figures"]) == 6
+
+
+def test_overruling_needs_a_reason_and_keeps_the_machines_decision(desk, matchup):
+    assessment = matchup.verdict.assessment
+    assert "Say why" in review(desk, assessment, "reject", " ").text
+    assert not Review.objects.exists()
+    assert review(desk, assessment, "reject", "Cirrus on the camera.").status_code == 302
+    seen = desk.get(f"/api/v1/matchups/{matchup.pk}/").json()
+    assert (seen["decision"], seen["assessment"]["decision"]) == ("reject", "accept")
+    assert (seen["review"]["reviewer"], seen["review"]["overrules"]) == ("reviewer", True)
+    assert desk.get(LIST, {"review": "waiting"}).context["cl"].result_count == 0
+
+
+def test_no_review_is_overwritten_unseen(desk, matchup):
+    assessment = matchup.verdict.assessment
+    review(desk, assessment, "accept")
+    assert "since you opened it" in review(desk, assessment, "reject", "No.").text
+    assert Verdict.objects.get().decision == "accept"
+    review(desk, assessment, "reject", "No.", seen=Review.objects.get().pk)
+    assert (Verdict.objects.get().decision, Review.objects.count()) == ("reject", 2)
+
+
+def test_staff_who_are_no_reviewers_cannot_review(client, operator, matchup):
+    operator.is_staff = True
+    operator.save()
+    client.force_login(operator)
+    assert review(client, matchup.verdict.assessment, "accept").status_code == 403
+
+
+def test_a_new_policy_makes_new_assessments_and_keeps_the_old(desk, matchup, work):
+    old = matchup.verdict.assessment
+    assert adopt(desk, threshold=0.05).status_code == 302
+    work()
+    history = Assessment.objects.order_by("id").values_list("policy__version", "decision")
+    assert list(history) == [(1, "accept"), (2, "reject")]
+    assert Verdict.objects.get().decision == "reject"
+    assert Policy.in_force().settings["average_channels"] == 500
+    assert "newer assessment" in review(desk, old, "accept").text
+
+
+def test_a_review_outlasts_a_new_policy(desk, matchup, work):
+    review(desk, matchup.verdict.assessment, "inconclusive", "Launched into a shower.")
+    adopt(desk, threshold=0.05)
+    work()
+    verdict = Verdict.objects.get()
+    assert (verdict.decision, verdict.assessment.decision) == ("inconclusive", "reject")
+
+
+def test_a_misspelt_setting_is_refused(desk):
+    assert "no setting named treshold" in adopt(desk, treshold=2).text
+    assert Policy.in_force().version == 1
+
+
+def test_an_assessment_is_never_edited(matchup):
+    with pytest.raises(TypeError, match="never edited"):
+        matchup.verdict.assessment.save()
+
+
+def test_every_admin_page_opens(admin_client, matchup):
+    review(admin_client, matchup.verdict.assessment, "accept")
+    for app in admin_client.get("/admin/").context["app_list"]:
+        for model in app["models"]:
+            assert admin_client.get(model["admin_url"]).status_code == 200
+            if row := model["model"].objects.first():
+                assert admin_client.get(f"{model['admin_url']}{row.pk}/change/").status_code == 200

@@ -1,0 +1,3 @@
+from validation.admin import assessments, policies
+
+__all__ = ["assessments", "policies"]

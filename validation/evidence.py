@@ -1,0 +1,84 @@
+"""What a person needs to judge an assessment, for the matchup page and the admin alike."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Case, QuerySet, When
+from django.db.models.functions import Abs
+
+from collocations import arrays
+from collocations.models import Matchup
+from sondeval.figures import adequacy
+from sondeval.figures.interactive import plotly_figure
+from sondeval.figures.panel import PALETTE, Panel, colour
+from sondeval.methods.adequacy.result import BANDS
+from validation.models import Assessment
+
+
+@dataclass(frozen=True)
+class Candidate:
+    label: str
+    colour: str
+    assessment: Assessment
+    is_subject: bool
+
+
+def matchups_with_verdicts() -> QuerySet[Matchup]:
+    return Matchup.objects.select_related(
+        "site", "launch", "footprint__granule", "verdict__assessment", "verdict__review"
+    )
+
+
+def candidates(subject: Assessment) -> list[Candidate]:
+    """The references of the subject's footprint: as many as there are colours, nearest in time."""
+    others = (
+        Assessment.objects.filter(
+            verdict__isnull=False, matchup__footprint=subject.matchup.footprint
+        )
+        .select_related("matchup__launch", "matchup__verdict")
+        .order_by(
+            Case(When(matchup=subject.matchup, then=0), default=1), Abs("matchup__time_offset_s")
+        )[: len(PALETTE)]
+    )
+    chosen = [subject if one.matchup_id == subject.matchup_id else one for one in others]
+    chosen.sort(key=lambda one: (one.matchup.launch.upload_id, one.matchup_id))
+    names = [one.matchup.reference for one in chosen]
+    return [
+        Candidate(
+            name if names.count(name) == 1 else f"{name}, matchup {one.matchup_id}",
+            colour(index),
+            one,
+            one is subject,
+        )
+        for index, (name, one) in enumerate(zip(names, chosen, strict=True))
+    ]
+
+
+def evidence_context(subject: Assessment) -> dict[str, Any]:
+    """For the template ``validation/evidence.html``."""
+    references = candidates(subject)
+    datasets = {one.label: arrays.load(one.assessment.evidence_sha256) for one in references}
+    figures: dict[str, Any] = {}
+
+    def drawn(panel: Panel, title: str = "") -> dict[str, str]:
+        key = str(len(figures))
+        figures[key] = plotly_figure(panel)
+        return {"key": key, "title": title or panel.title}
+
+    size = adequacy.residual_size(datasets)
+    bands = [(name, subject.bands[name]) for name in BANDS if name in subject.bands]
+    history = subject.matchup.assessments.order_by("id")
+    return {
+        "candidates": references,
+        "profile_figures": [
+            drawn(panel)
+            for panel in (adequacy.profiles(datasets), *adequacy.state_errors(datasets))
+        ],
+        "residual_figures": [
+            drawn(panel, label) for label, panel in adequacy.residuals(datasets).items()
+        ],
+        "size_figure": size and drawn(size),
+        "figures": figures,
+        "bands": [(name.replace("_", " ").capitalize(), band) for name, band in bands],
+        "history": history.select_related("policy").prefetch_related("reviews__reviewer"),
+    }

@@ -1,0 +1,80 @@
+from django.conf import settings
+from django.db import models
+
+from collocations.models import Matchup
+from validation.models.policy import Policy
+from validation.models.record import Record
+
+
+class Decision(models.TextChoices):
+    ACCEPT = "accept"
+    REJECT = "reject"
+    INCONCLUSIVE = "inconclusive"
+
+
+class Assessment(Record):
+    """The machine's decision, with all that is needed to make it again."""
+
+    matchup = models.ForeignKey(Matchup, models.PROTECT, related_name="assessments")
+    policy = models.ForeignKey(Policy, models.PROTECT, related_name="assessments")
+    decision = models.CharField("machine's decision", max_length=12, choices=Decision)
+    reasons = models.JSONField()
+    warnings = models.JSONField()
+    temperature_ratio = models.FloatField(null=True)
+    humidity_ratio = models.FloatField(null=True)
+    threshold = models.FloatField()
+    skin_temperature_k = models.FloatField("fitted skin (K)", null=True)
+    channels_used = models.PositiveIntegerField()
+    bands = models.JSONField()
+    simulated = models.BooleanField()
+    sounding_sha256 = models.CharField(max_length=64)
+    spectrum_sha256 = models.CharField(max_length=64)
+    coefficients_sha256 = models.CharField(max_length=64)
+    program_version = models.CharField(max_length=40)
+    evidence_sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=[
+                    "matchup",
+                    "policy",
+                    "sounding_sha256",
+                    "spectrum_sha256",
+                    "coefficients_sha256",
+                ],
+                name="assessment_once",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Assessment {self.pk}" + " (simulated)" * self.simulated
+
+
+class Review(Record):
+    """A person's decision. It stands beside the machine's and never replaces it."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="reviews")
+    reviewer = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT)
+    decision = models.CharField(max_length=12, choices=Decision)
+    reason = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.reviewer} {'overruled' if self.overrules else 'confirmed'} {self.assessment}"
+
+    @property
+    def overrules(self) -> bool:
+        return self.decision != self.assessment.decision
+
+
+class Verdict(models.Model):
+    """The decision in force for a matchup. Only :mod:`validation.verdicts` writes it."""
+
+    matchup = models.OneToOneField(Matchup, models.PROTECT, primary_key=True)
+    assessment = models.OneToOneField(Assessment, models.PROTECT)
+    review = models.OneToOneField(Review, models.PROTECT, null=True)
+    decision = models.CharField("decision in force", max_length=12, choices=Decision, db_index=True)
+    changed_at = models.DateTimeField(auto_now=True, db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.matchup}: {self.decision}"

@@ -1,0 +1,46 @@
+from typing import Any
+
+from django.conf import settings as django_settings
+from django.core.exceptions import ValidationError
+from django.db import models
+
+import sondeval
+from validation.models.record import Record
+
+
+def default_settings() -> dict[str, Any]:
+    return sondeval.Policy().settings()
+
+
+class Policy(Record):
+    """One version of the test's settings. The highest version is in force."""
+
+    version = models.PositiveIntegerField(unique=True, editable=False)
+    settings = models.JSONField(default=default_settings)
+    note = models.TextField(help_text="Why this version is needed.")
+    author = models.ForeignKey(
+        django_settings.AUTH_USER_MODEL, models.PROTECT, null=True, editable=False
+    )
+
+    class Meta:
+        verbose_name_plural = "policies"
+
+    def __str__(self) -> str:
+        return f"Policy {self.version}"
+
+    @classmethod
+    def in_force(cls) -> "Policy":
+        return (
+            cls.objects.order_by("version").last()
+            or cls.objects.get_or_create(version=1, defaults={"note": "The defaults."})[0]
+        )
+
+    def clean(self) -> None:
+        """Every setting is written out, so that a later release's defaults change nothing."""
+        try:
+            self.settings = self.rules().settings()
+        except sondeval.InputError as error:
+            raise ValidationError({"settings": str(error)}) from error
+
+    def rules(self) -> sondeval.Policy:
+        return sondeval.Policy.from_settings(self.settings)
