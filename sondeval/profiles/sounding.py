@@ -22,6 +22,13 @@ class Sounding:
     Pressure is in hPa, temperature in K, water vapour in mol per mol of moist air, altitude in m,
     ``elapsed`` in seconds from the launch. Uncertainties are standard (k = 1), in K and % RH.
     ``latitude`` and ``longitude`` are the launch point's; the ``track_`` arrays follow the balloon.
+
+    The ``_correlated_`` uncertainties are the part of the whole that no averaging removes. Ozone is
+    in mol/mol and wind in m/s. ``identifier`` is the station's: five WMO digits where there are
+    any, else its GRUAN code, IGRA identifier or call sign. ``nominal_time`` marks a launch time
+    that is only the synoptic hour. ``humidity_corrected`` is None where the file does not tell
+    whether the solar dry bias has been removed. ``parts`` lists the parts of a TEMP report, such
+    as ``AB``. ``top_up`` is a model's profile, for what the sonde did not measure.
     """
 
     pressure: Floats
@@ -41,6 +48,18 @@ class Sounding:
     temperature_uncertainty: Floats | None = None
     relative_humidity_uncertainty: Floats | None = None
     warnings: tuple[str, ...] = ()
+    temperature_correlated_uncertainty: Floats | None = None
+    relative_humidity_correlated_uncertainty: Floats | None = None
+    ozone: Floats | None = None
+    eastward_wind: Floats | None = None
+    northward_wind: Floats | None = None
+    identifier: str = ""
+    serial_number: str = ""
+    mobile: bool = False
+    nominal_time: bool = False
+    humidity_corrected: bool | None = None
+    parts: str = ""
+    top_up: "Sounding | None" = None
 
     @property
     def relative_humidity(self) -> Floats:

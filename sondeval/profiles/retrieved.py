@@ -1,0 +1,45 @@
+"""A profile retrieved from IASI, whoever retrieved it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sondeval._common import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class RetrievedProfile:
+    """Levels run from the top down, and NaN is missing; units are hPa, K and mol/mol.
+
+    ``product`` names the retrieval, such as ``musica``. Kernels are (level, true level). Water's
+    kernel and error are in ln q. ``usable`` is False where the product's own flags say not to use
+    it, and ``flags`` then says why.
+    """
+
+    product: str
+    version: str
+    pressure: Floats
+    temperature: Floats
+    water_vapour: Floats
+    skin_temperature: float | None = None
+    usable: bool = True
+    flags: tuple[str, ...] = ()
+    simulated: bool = False
+    temperature_prior: Floats | None = None
+    water_vapour_prior: Floats | None = None
+    temperature_kernel: Floats | None = None
+    water_vapour_kernel: Floats | None = None
+    temperature_error: Floats | None = None
+    water_vapour_error: Floats | None = None
+
+    @property
+    def temperature_dofs(self) -> float | None:
+        return _trace(self.temperature_kernel)
+
+    @property
+    def humidity_dofs(self) -> float | None:
+        return _trace(self.water_vapour_kernel)
+
+
+def _trace(kernel: Floats | None) -> float | None:
+    return None if kernel is None else float(np.trace(kernel))
