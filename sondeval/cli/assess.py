@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> Report:
 
         plot_assessment(assessment, arguments.plot)
 
-    data = assessment.summary() | {
+    data: dict[str, Any] = assessment.summary() | {
         "footprint": footprint,
         "distance_km": None,
         "time_offset_s": None,

@@ -4,7 +4,7 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-from sondeval._common import no_progress
+from sondeval._common import Progress, no_progress
 from sondeval.cli import _options
 from sondeval.cli._output import Report, progress_bar
 from sondeval.errors import InputError
@@ -45,7 +45,8 @@ def run(arguments: argparse.Namespace) -> Report:
 
     warnings = list(sounding.warnings)
     with ExitStack() as stack:
-        exact, progress = None, no_progress
+        exact = None
+        progress: Progress = no_progress
         if arguments.line_by_line:
             from sondeval.radiance.line_by_line import LineByLineModel
             from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder

@@ -101,7 +101,7 @@ def state_errors(candidates: Candidates) -> list[Panel]:
     """Figure 8, over the layers that are judged. The retrieval error is the first reference's."""
     panels = []
     for quantity, unit, scale in (("temperature", "K", 1), ("humidity", "% (100 Δ ln q)", 100)):
-        curves = []
+        curves: list[Curve] = []
         for label, evidence, shade in _with(candidates, f"{quantity}_judged"):
             judged = evidence.isel(layer=evidence[f"{quantity}_judged"].values == 1)
             pressure = judged.pressure.values

@@ -54,8 +54,9 @@ def plot_assessment(assessment: Assessment, path: Path) -> None:
     ]
     grid = figure.add_gridspec(len(rows), 1, height_ratios=[1.7, 1, 1][: len(rows)])
     for row, panels in enumerate(rows):
-        for cell, panel in zip(grid[row].subgridspec(1, len(panels)), panels, strict=False):
-            draw(figure.add_subplot(cell), panel)
+        cells = grid[row].subgridspec(1, len(panels))
+        for column, panel in enumerate(panels):
+            draw(figure.add_subplot(cells[column]), panel)
     heading = assessment.decision.value.capitalize()
     if assessment.simulated:
         heading += " (simulated data)"

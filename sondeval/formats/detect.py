@@ -54,7 +54,7 @@ def read_file(path: str | PathLike[str], keep: Keep = keep_all) -> Soundings | S
         for sonde in SONDE_FORMATS:
             if sonde.recognises(source):
                 return Soundings(sonde.NAME, tuple(map(checked, sonde.read(source))))
-        known = ", ".join(reader.NAME for reader in (*SONDE_FORMATS, *IASI_FORMATS))
+        known = ", ".join([one.NAME for one in SONDE_FORMATS] + [one.NAME for one in IASI_FORMATS])
         kind = "this kind of netCDF or HDF5 file" if netcdf.is_netcdf(source) else "the format"
         raise InputError(f"{kind} is unknown, or its header is cut off; known formats: {known}")
 

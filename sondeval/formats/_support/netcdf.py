@@ -85,11 +85,13 @@ def start_and_elapsed(file: netCDF4.Dataset, name: str) -> tuple[datetime, Float
     counts, unit = values(file, name), attribute(file[name], "units")
     try:
         first = counts[np.isfinite(counts)].flat[0]
-        start, later = netCDF4.num2date(
-            np.array([first, first + 1]),
-            unit,
-            only_use_cftime_datetimes=False,
-            only_use_python_datetimes=True,
+        start, later = np.asarray(
+            netCDF4.num2date(
+                np.array([first, first + 1]),
+                unit,
+                only_use_cftime_datetimes=False,
+                only_use_python_datetimes=True,
+            )
         )
     except (ValueError, IndexError, OverflowError) as error:
         raise InputError(f"{name} holds no time that can be read ({error})") from error

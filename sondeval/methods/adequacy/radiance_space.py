@@ -74,7 +74,7 @@ def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
     clear = transmitted >= _CLEAREST * transmitted.max()
     for _ in range(20):
         slope = (transmitted * planck_slope(wavenumber, skin))[clear]
-        calculated = from_air + transmitted * planck(wavenumber, skin)
+        calculated: Floats = from_air + transmitted * planck(wavenumber, skin)
         if policy.correct_bias:
             calculated = model.with_bias(calculated)
         misfit = (observed - calculated)[clear]

@@ -1,5 +1,6 @@
 """ECMWF's diverse profiles (Matricardi 2008), and the climatology computed from them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +25,7 @@ class DiverseProfile:
     month: int
     latitude: float
     surface_pressure: float
-    layers: dict[str, Floats]
+    layers: Mapping[str, Floats]
 
 
 def read_diverse_profiles(path: Path) -> list[DiverseProfile]:

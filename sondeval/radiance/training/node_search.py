@@ -21,7 +21,7 @@ def choose_nodes(
     selection with a ridge term, followed by the removal of nodes that later ones made needless.
     """
     allowed = tolerance**2 * len(target)
-    ridge = _NODE_ERROR**2 * (target @ target)
+    ridge = _NODE_ERROR**2 * float(target @ target)
     norm = np.einsum("ij,ij->i", candidates, candidates) + ridge
     overlap, left = candidates @ target, target @ target
     directions: list[Floats] = []
