@@ -7,16 +7,10 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
-
 from sondeval.errors import InputError, naming
-from sondeval.formats.detect import read_soundings, read_spectra
-from sondeval.geometry import distance_km
 from sondeval.methods.adequacy.policy import Policy
-from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.instrument import Noise
 from sondeval.radiance.surface import Emissivity
-from sondeval.spectra.observations import Spectrum, Views
 from sondeval.tables.text import decode
 
 
@@ -50,12 +44,6 @@ def add_spectroscopy_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_flight_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--flight", type=counting, metavar="N", help="which of a file's soundings, counted from 0"
-    )
-
-
 def emissivity(arguments: argparse.Namespace) -> Emissivity | None:
     return Emissivity.constant(arguments.emissivity) if arguments.emissivity else None
 
@@ -84,36 +72,3 @@ def _each_once(pairs: list[tuple[str, object]]) -> dict[str, object]:
         if count > 1:
             raise ValueError(f"{name} is given twice")
     return dict(pairs)
-
-
-def sounding(path: Path, flight: int | None) -> Sounding:
-    soundings = read_soundings(path)
-    if (flight is None and len(soundings) > 1) or (flight or 0) >= len(soundings):
-        raise InputError(f"choose a sounding with --flight, from 0 to {len(soundings) - 1}", path)
-    return soundings[flight or 0]
-
-
-def spectrum(path: Path, footprint: int | None, near: Sounding | None) -> tuple[int, Spectrum]:
-    """The footprint asked for, else the one nearest to the launch; and its number."""
-
-    def rank(views: Views) -> np.ndarray:
-        if near is None or near.latitude is None or near.longitude is None:
-            return views.index
-        distance = distance_km(near.latitude, near.longitude, views.latitude, views.longitude)
-        return np.where(views.located, distance, np.inf)
-
-    def keep(views: Views) -> np.ndarray:
-        if footprint is None:
-            return np.arange(len(views)) == np.argmin(rank(views))
-        return np.asarray(views.index == footprint)
-
-    spectra = read_spectra(path, keep)
-    last = spectra.footprints_in_file - 1
-    if footprint is None and last and (near is None or near.latitude is None):
-        raise InputError(f"choose a footprint with --footprint, from 0 to {last}", path)
-    if not len(spectra):
-        raise InputError(
-            f"there is no usable footprint {footprint}; they run from 0 to {last}", path
-        )
-    row = int(np.argmin(rank(spectra.views)))
-    return int(spectra.views.index[row]), spectra[row]

@@ -22,11 +22,6 @@ class Report:
         return 2 if self.problems else 0
 
 
-def printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
 def shown(value: float | None, form: str, unit: str = "") -> str:
     return "unknown" if value is None else f"{value:{form}} {unit}".strip()
 

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from sondeval.cli import _options
+from sondeval.cli import _options, _soundings, _spectra
 from sondeval.cli._output import Report
 from sondeval.methods.adequacy.assess import assess
 from sondeval.methods.collocation import Separation
@@ -20,21 +20,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--sounding", type=Path, required=True, metavar="FILE")
     add("--spectrum", type=Path, required=True, metavar="FILE")
-    add(
-        "--footprint",
-        type=_options.counting,
-        metavar="N",
-        help="counted from 0 (default: the nearest to the launch)",
-    )
-    _options.add_flight_option(parser)
+    _spectra.add_options(parser)
+    _soundings.add_options(parser)
     add("--plot", type=Path, metavar="FILE", help="draw the evidence, as .png, .pdf or .svg")
     add("--policy", type=Path, metavar="FILE", help="settings in TOML or JSON")
     _options.add_model_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    sounding = _options.sounding(arguments.sounding, arguments.flight)
-    footprint, spectrum = _options.spectrum(arguments.spectrum, arguments.footprint, sounding)
+    sounding = _soundings.chosen(arguments.sounding, arguments)
+    footprint, spectrum = _spectra.chosen(arguments.spectrum, arguments, sounding)
     assessment = assess(
         sounding,
         spectrum,

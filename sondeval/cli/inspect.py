@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from sondeval._common import Floats, finite_or_none, iso_time
+from sondeval.cli import _inspect_iasi
 from sondeval.cli._output import Report, shown
 from sondeval.formats.detect import read_file
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding, Soundings
-from sondeval.spectra.observations import Spectra
-from sondeval.spectra.planck import brightness_temperature
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     # Only the first footprint of each block is held, so that an orbit fits in memory.
     content = read_file(arguments.file, lambda views: np.cumsum(views.located) == 1)
-    return _soundings(content) if isinstance(content, Soundings) else _spectra(content)
+    return _soundings(content) if isinstance(content, Soundings) else _inspect_iasi.report(content)
 
 
 def _sounding(sounding: Sounding) -> dict[str, Any]:
@@ -62,34 +61,3 @@ def _soundings(content: Soundings) -> Report:
             *(f"  Warning: {warning}" for warning in one["warnings"]),
         ]
     return Report({"kind": "soundings", "format": content.format, "soundings": summaries}, lines)
-
-
-def _spectra(content: Spectra) -> Report:
-    spectrum = content[0]
-    view, nearest = spectrum.view, np.argmin(np.abs(spectrum.wavenumber - 900))
-    window = finite_or_none(brightness_temperature(spectrum.wavenumber, spectrum.radiance)[nearest])
-    data = {
-        "kind": "spectra",
-        "format": content.format,
-        "platform": content.platform,
-        "footprints": content.footprints_in_file,
-        "channels": len(content.channel) + content.unreadable_channels,
-        "simulated": content.simulated,
-        "first": {
-            **vars(view),
-            "time": iso_time(view.time),
-            "brightness_temperature_900_k": window,
-        },
-        "warnings": list(content.warnings),
-    }
-    lines = [
-        ", ".join(
-            filter(None, [content.format, content.platform, "simulated" * content.simulated])
-        ),
-        f"  Footprints  {content.footprints_in_file}, of {data['channels']} channels",
-        f"  First       {iso_time(view.time)}, latitude {view.latitude:.4f}, "
-        f"longitude {view.longitude:.4f}, zenith angle {view.satellite_zenith_angle:.2f}°",
-        f"  Brightness  {shown(window, '.2f', 'K')} at {spectrum.wavenumber[nearest]:g} cm-1",
-        *(f"  Warning: {warning}" for warning in content.warnings),
-    ]
-    return Report(data, lines)

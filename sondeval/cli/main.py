@@ -6,8 +6,9 @@ import sys
 from collections.abc import Sequence
 
 from sondeval._version import __version__
+from sondeval._words import printable
 from sondeval.cli import assess, ingest, inspect, manage, serve, simulate, train
-from sondeval.cli._output import Report, printable
+from sondeval.cli._output import Report
 from sondeval.errors import InputError
 
 _COMMANDS = (assess, inspect, simulate, train, serve, ingest, manage)

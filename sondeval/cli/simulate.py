@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from sondeval._common import Progress, no_progress
-from sondeval.cli import _options
+from sondeval.cli import _options, _soundings
 from sondeval.cli._output import Report, progress_bar
 from sondeval.errors import InputError
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
@@ -26,13 +26,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--line-by-line", action="store_true", help="use the slow, exact model")
     add("--no-bias", action="store_true", help="leave out the signature of the missing gases")
     add("-o", "--output", type=Path, required=True, metavar="FILE")
-    _options.add_flight_option(parser)
+    _soundings.add_options(parser)
     _options.add_model_options(parser)
     _options.add_spectroscopy_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    sounding = _options.sounding(arguments.profile, arguments.flight)
+    sounding = _soundings.chosen(arguments.profile, arguments)
     if sounding.launch_time is None or sounding.latitude is None or sounding.longitude is None:
         raise InputError(
             "a simulation needs launch_time, latitude and longitude", arguments.profile

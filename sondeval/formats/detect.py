@@ -10,7 +10,7 @@ import numpy as np
 from sondeval.errors import InputError, naming
 from sondeval.formats._support import netcdf
 from sondeval.formats._support.source import Source
-from sondeval.formats.iasi import l1c_bufr, spectrum_table
+from sondeval.formats.iasi.registry import IASI_FORMATS, IasiProduct
 from sondeval.formats.sondes import arm, gruan, sounding_table
 from sondeval.profiles.quality import checked
 from sondeval.profiles.sounding import Sounding, Soundings
@@ -26,19 +26,10 @@ class SondeFormat(Protocol):
         """Levels as they stand in the file; ordering and checking come after."""
 
 
-class IasiFormat(Protocol):
-    NAME: str
-
-    def recognises(self, source: Source) -> bool: ...
-
-    def read(self, source: Source, keep: Keep) -> Spectra: ...
-
-
 SONDE_FORMATS: tuple[SondeFormat, ...] = (gruan, arm, sounding_table)
-IASI_FORMATS: tuple[IasiFormat, ...] = (l1c_bufr, spectrum_table)
 
 
-def read_file(path: str | PathLike[str], keep: Keep = keep_all) -> Soundings | Spectra:
+def read_file(path: str | PathLike[str], keep: Keep = keep_all) -> Soundings | IasiProduct:
     """Read any supported file. ``keep`` chooses among the footprints of an IASI product.
 
     Raises :class:`InputError` for a file that is empty, cut off, unknown or impossible.

@@ -51,7 +51,9 @@ def track(sounding: Sounding) -> tuple[Floats, Floats]:
     return _carried_by_wind(sounding, sounding.latitude, sounding.longitude)
 
 
-def _carried_by_wind(sounding: Sounding, latitude: float, longitude: float) -> tuple[Floats, Floats]:
+def _carried_by_wind(
+    sounding: Sounding, latitude: float, longitude: float
+) -> tuple[Floats, Floats]:
     """The displacement is summed on the plane that touches the Earth at the launch point."""
     start = _unit_vector(np.array(latitude), np.array(longitude))
     directions = (
