@@ -10,13 +10,18 @@ from sondeval.methods.adequacy.assess import assess
 from sondeval.methods.adequacy.dataset import evidence_dataset
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import Assessment, Decision, Reason
+from sondeval.methods.retrieval.dataset import retrieval_dataset
+from sondeval.methods.retrieval.result import Retrieval
+from sondeval.methods.retrieval.retrieve import retrieve
+from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding, Soundings
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.instrument import Noise
-from sondeval.radiance.surface import Emissivity
+from sondeval.radiance.surface import SURFACES, Emissivity, surface_emissivity
 from sondeval.spectra.observations import Spectra, Spectrum, View
 
 __all__ = [
+    "SURFACES",
     "Assessment",
     "Decision",
     "Emissivity",
@@ -24,6 +29,8 @@ __all__ = [
     "Noise",
     "Policy",
     "Reason",
+    "Retrieval",
+    "RetrievedProfile",
     "Sounding",
     "Soundings",
     "Spectra",
@@ -36,4 +43,7 @@ __all__ = [
     "read_file",
     "read_soundings",
     "read_spectra",
+    "retrieval_dataset",
+    "retrieve",
+    "surface_emissivity",
 ]

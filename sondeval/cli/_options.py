@@ -10,7 +10,7 @@ from pathlib import Path
 from sondeval.errors import InputError, naming
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.radiance.instrument import Noise
-from sondeval.radiance.surface import Emissivity
+from sondeval.radiance.surface import SURFACES, Emissivity, surface_emissivity
 from sondeval.tables.text import decode
 
 
@@ -30,7 +30,10 @@ counting = between(0, 2**32, int)
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--emissivity", type=between(0.5, 1), metavar="E", help="the surface's, at all wavenumbers")
+    surface = parser.add_mutually_exclusive_group().add_argument
+    surface("--emissivity", type=between(0.5, 1), metavar="E", help="one value at all wavenumbers")
+    surface("--surface", choices=SURFACES, help="the emissivity of this kind of surface")
+    surface("--emissivity-file", type=Path, metavar="FILE", help="a table over wavenumber")
     add("--coefficients", type=Path, metavar="FILE", help="a fast model other than the shipped one")
     add("--noise-file", type=Path, metavar="FILE", help="a table of wavenumber and noise")
 
@@ -44,7 +47,11 @@ def add_spectroscopy_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def emissivity(arguments: argparse.Namespace) -> Emissivity | None:
+def emissivity(arguments: argparse.Namespace, zenith_angle: float) -> Emissivity | None:
+    if arguments.emissivity_file:
+        return Emissivity.load(arguments.emissivity_file)
+    if arguments.surface:
+        return surface_emissivity(arguments.surface, zenith_angle)
     return Emissivity.constant(arguments.emissivity) if arguments.emissivity else None
 
 

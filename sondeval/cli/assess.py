@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> Report:
         spectrum,
         _options.policy(arguments.policy),
         model=load_fast_model(arguments.coefficients),
-        emissivity=_options.emissivity(arguments),
+        emissivity=_options.emissivity(arguments, spectrum.view.satellite_zenith_angle),
         noise=_options.noise(arguments),
     )
     if arguments.plot:

@@ -39,7 +39,8 @@ def run(arguments: argparse.Namespace) -> Report:
         )
     view = View(sounding.launch_time, sounding.latitude, sounding.longitude, arguments.zenith)
     profile = complete(sounding, view.latitude, view.time)
-    emissivity = _options.emissivity(arguments) or footprint_emissivity(None, arguments.zenith)
+    emissivity = _options.emissivity(arguments, arguments.zenith)
+    emissivity = emissivity or footprint_emissivity(None, arguments.zenith)
     scene = Scene(profile.atmosphere, arguments.zenith, arguments.skin_temperature, emissivity)
     model = load_fast_model(arguments.coefficients)
 

@@ -8,6 +8,8 @@ import numpy as np
 from sondeval._common import Floats
 from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, colour
 from sondeval.profiles.humidity import dewpoint
+from sondeval.profiles.regrid import interpolate
+from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.spectra.planck import planck_slope
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ Candidates = Mapping[str, "Dataset"]
 _WAVENUMBER = Axis("Wavenumber (cm⁻¹)")
 _SCENE_TEMPERATURE = 280.0  # the usual one for quoting noise in kelvin
 _WIDEST_JOINED_GAP = 15.0  # cm⁻¹
+_DIFFERENCE_TOP = 50.0  # hPa
 
 
 def _pressure_axis(top: float) -> Axis:
@@ -44,6 +47,40 @@ def profiles(candidates: Candidates) -> Panel:
                 ),
             ]
     return Panel("Temperature and dew point", Axis("K"), _pressure_axis(10), curves)
+
+
+def differences(candidates: Candidates, profile: RetrievedProfile) -> list[Panel]:
+    """Figure 2: each reference's measured layers minus the retrieval, with no smoothing."""
+    panels = []
+    for quantity, name, unit, scale in (
+        ("temperature", "temperature", "K", lambda kelvin: kelvin),
+        ("humidity", "water_vapour", "% (100 Δ ln q)", _log_percent),
+    ):
+        curves = []
+        for index, (label, evidence) in enumerate(candidates.items()):
+            pressure = evidence.pressure.values.astype(float)
+            retrieved = interpolate(profile.pressure, scale(getattr(profile, name)), pressure)
+            shown = (evidence[f"{quantity}_measured"].values == 1) & (pressure >= _DIFFERENCE_TOP)
+            difference = np.where(shown, scale(evidence[name].values) - retrieved, np.nan)
+            if np.isfinite(difference).any():
+                curves.append(Curve(label, difference, pressure, colour(index)))
+        if curves and (error := getattr(profile, f"{name}_error")) is not None:
+            inside = profile.pressure >= _DIFFERENCE_TOP
+            error, pressure = error[inside], profile.pressure[inside]
+            error = error if quantity == "temperature" else 100 * error
+            curves += [
+                Curve(label, sign * error, pressure, GUIDE, "dash", 1.0)
+                for label, sign in (("±1σ retrieval error", 1), ("", -1))
+            ]
+        if curves:
+            title = f"Reference minus retrieval: {quantity}"
+            panels.append(Panel(title, Axis(unit), _pressure_axis(_DIFFERENCE_TOP), curves))
+    return panels
+
+
+def _log_percent(water_vapour: Floats) -> Floats:
+    """Some products round dry air to nil, which has no logarithm."""
+    return 100 * np.log(np.where(water_vapour > 0, water_vapour, np.nan))
 
 
 def _spectral(evidence: "Dataset", radiance: Floats) -> tuple[Floats, Floats]:

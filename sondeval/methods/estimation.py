@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cholesky_banded
-from scipy.linalg.lapack import dtbtrs
+from scipy.linalg import cholesky, cholesky_banded
+from scipy.linalg.lapack import dtbtrs, dtrtri
 
 from sondeval._common import Floats, Integers
 from sondeval.profiles.atmosphere import STANDARD_LAYERS
@@ -14,6 +14,7 @@ from sondeval.radiance.fast_model import Jacobians
 from sondeval.radiance.instrument import banded_correlation
 
 _SKIN_PRIOR = 10.0  # K; wide enough to leave the skin to the window channels
+_BLOCK = 16  # channels
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,9 @@ def prior_precision(layers: int, temperature: float, humidity: float, length: fl
 
 
 def inverse(covariance: Floats) -> Floats:
-    return np.asarray(cho_solve(cho_factor(covariance), np.eye(len(covariance))))
+    """Of a positive definite matrix."""
+    root_inverse = dtrtri(cholesky(covariance, lower=True, check_finite=False), lower=True)[0]
+    return root_inverse.T @ root_inverse
 
 
 class MeasurementError:
@@ -73,11 +76,62 @@ class MeasurementError:
     def __init__(self, channel: Integers, standard_deviation: Floats) -> None:
         bands = (1 - self.UNCORRELATED_SHARE) * banded_correlation(channel)
         bands[0] = 1
-        self._factor = cholesky_banded(bands, lower=True)
-        self._standard_deviation = standard_deviation
+        self._factor = cholesky_banded(bands, lower=True, check_finite=False)
+        self._blocks = _substitution_blocks(self._factor)
+        self._weight = 1 / standard_deviation[:, None]
 
-    def whiten(self, columns: Floats) -> Floats:
-        """L⁻¹ ``columns``, where L Lᵀ = Sε; so Aᵀ Sε⁻¹ B = whiten(A)ᵀ whiten(B)."""
-        scaled = np.asfortranarray(columns / self._standard_deviation[:, None])
-        whitened: Floats = dtbtrs(self._factor, scaled, uplo="L", overwrite_b=True)[0]
-        return whitened
+    def whiten(self, *columns: Floats) -> Floats:
+        """L⁻¹ of the columns side by side, where L Lᵀ = Sε; so Aᵀ Sε⁻¹ B = whiten(A)ᵀ whiten(B)."""
+        count, reach = len(self._weight), len(self._factor) - 1
+        parts = [part.reshape(count, -1) for part in columns]
+        padded = np.empty((reach + count, sum(part.shape[1] for part in parts)))
+        padded[:reach] = 0
+        white = np.concatenate(parts, axis=1, out=padded[reach:])
+        white *= self._weight
+        for start in range(0, count, _BLOCK):
+            known = padded[start : start + reach + _BLOCK]
+            known[reach:] = self._blocks[start : start + _BLOCK, : len(known)] @ known
+        return white
+
+    def weigh(self, white: Floats) -> Floats:
+        """Sε⁻¹ A, from whiten(A)."""
+        return dtbtrs(self._factor, white, uplo="L", trans="T")[0] * self._weight
+
+
+def _substitution_blocks(factor: Floats) -> Floats:
+    """Forward substitution as one small matrix product for each block of channels.
+
+    A block's rows take the last few results before it, then its own inputs. LAPACK's banded solver
+    goes one column and one channel at a time, which is several times slower.
+    """
+    reach, count = len(factor) - 1, factor.shape[1]
+    channel = np.arange(count)
+    place = channel % _BLOCK
+    inputs = np.zeros((count, reach + _BLOCK), order="F")
+    inputs[channel, reach + place] = 1
+    within = factor.copy()
+    for lag in range(1, reach + 1):
+        row = channel[(place < lag) & (channel >= lag)]
+        inputs[row, reach + place[row] - lag] = -factor[lag, row - lag]
+        within[lag, row - lag] = 0
+    return np.ascontiguousarray(dtbtrs(within, inputs, uplo="L", overwrite_b=True)[0])
+
+
+@dataclass(frozen=True, eq=False)
+class NormalEquations:
+    """``information`` is Kᵀ Sε⁻¹ K, ``pull`` is Kᵀ Sε⁻¹ Δy and ``misfit`` is Δyᵀ Sε⁻¹ Δy."""
+
+    information: Floats
+    pull: Floats
+    misfit: float
+
+    @classmethod
+    def of(cls, error: MeasurementError, jacobian: Floats, residual: Floats) -> "NormalEquations":
+        white = error.whiten(jacobian, residual)
+        products = white.T @ white
+        return cls(products[:-1, :-1], products[:-1, -1], float(products[-1, -1]))
+
+    def solve(self, precision: Floats) -> tuple[Floats, Floats]:
+        """Δx = Sx Kᵀ Sε⁻¹ Δy, and Sx = (Kᵀ Sε⁻¹ K + Sa⁻¹)⁻¹ (Calbet 2016, eqs. 4 and 6)."""
+        covariance = inverse(self.information + precision)
+        return covariance @ self.pull, covariance

@@ -12,6 +12,7 @@ from sondeval._common import DATA_FOLDER, file_sha256, written_whole
 from sondeval.errors import InputError
 from sondeval.radiance.absorption_table import KNOT_PRESSURE, POWERS, AbsorptionTable, Block
 from sondeval.radiance.fast_model import Calibration, FastModel
+from sondeval.radiance.heap import keep_freed_memory
 from sondeval.radiance.training_range import TrainingRange
 
 SHIPPED_COEFFICIENTS = DATA_FOLDER / "iasi_oss.nc"
@@ -65,6 +66,7 @@ def load_fast_model(path: Path | str | None = None) -> FastModel:
 
 @lru_cache(maxsize=4)
 def _read(path: Path, modified: int) -> FastModel:
+    keep_freed_memory()
     with netCDF4.Dataset(path) as file:
         file.set_auto_mask(False)
         if (version := file.getncattr(_VERSION_ATTRIBUTE)) != _VERSION:

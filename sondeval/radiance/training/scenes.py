@@ -8,7 +8,7 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.profiles.atmosphere import STANDARD_LAYERS, STANDARD_LEVELS, Atmosphere
-from sondeval.profiles.humidity import from_relative_humidity
+from sondeval.profiles.humidity import from_frostpoint, from_relative_humidity
 from sondeval.profiles.trace_gases import trace_gases
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import Emissivity
@@ -82,3 +82,27 @@ def _emissivity(random: np.random.Generator) -> Emissivity:
     wavenumber = np.arange(600.0, 2801.0, 100.0)
     reflectance = 0.025 * np.exp(random.normal(0, 0.7) + random.normal(0, 0.4, len(wavenumber)))
     return Emissivity(wavenumber, 1 - reflectance.clip(max=0.3))
+
+
+def make_polar_night_scenes(
+    profiles: Sequence[DiverseProfile], count: int, seed: int
+) -> list[Scene]:
+    """High-latitude profiles chilled from below, from sea level up to the Antarctic plateau.
+
+    The air at the ground comes near the records of Siberia (205 K) and of Vostok (184 K).
+    """
+    random = np.random.default_rng(seed)
+    polar = [profile for profile in profiles if abs(profile.latitude) > 55]
+    scenes = []
+    for number, ground in enumerate(np.linspace(1050, 600, count)):
+        air = profile_atmosphere(polar[number % len(polar)], int(random.integers(*_YEARS)))
+        air = air.cut_at(ground)
+        record = np.interp(ground, [650, 950], [184, 205])
+        chill = air.temperature[-1] - record - random.uniform(0, 12)
+        depth = (0.04, 0.15, 0.4)[number % 3]  # in ln p
+        temperature = air.temperature - chill * (air.pressure / air.pressure[-1]) ** (1 / depth)
+        water = np.minimum(air.water_vapour, from_frostpoint(temperature, air.pressure))
+        air = replace(air, temperature=temperature, water_vapour=water)
+        zenith, skin = random.uniform(0, _LARGEST_ZENITH_ANGLE), random.normal(temperature[-1], 3)
+        scenes.append(Scene(air, float(zenith), float(skin), _emissivity(random)))
+    return scenes

@@ -1,0 +1,70 @@
+"""Retrieve temperature and humidity from one IASI spectrum."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from sondeval._common import written_whole
+from sondeval.cli import _options, _soundings, _spectra
+from sondeval.cli._output import Report
+from sondeval.methods.retrieval.dataset import retrieval_dataset
+from sondeval.methods.retrieval.result import Retrieval
+from sondeval.methods.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve
+from sondeval.radiance.coefficient_file import load_fast_model
+
+_SHOWN_PRESSURES = (1000, 850, 700, 500, 400, 300, 200, 100)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--spectrum", type=Path, required=True, metavar="FILE")
+    add("--first-guess", type=Path, metavar="FILE", help="a sounding or a model's profile")
+    add("--surface-pressure", type=_options.between(*SURFACE_PRESSURES), metavar="HPA")
+    add("--setup", choices=SETUPS, default="calbet", help="musica needs --first-guess")
+    add("-o", "--output", type=Path, metavar="FILE", help="state, Sx, gain and kernels, as netCDF")
+    _spectra.add_options(parser)
+    _soundings.add_options(parser)
+    _options.add_model_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    guess = _soundings.chosen(arguments.first_guess, arguments) if arguments.first_guess else None
+    footprint, spectrum = _spectra.chosen(arguments.spectrum, arguments, guess)
+    retrieval = retrieve(
+        spectrum,
+        guess,
+        model=load_fast_model(arguments.coefficients),
+        emissivity=_options.emissivity(arguments, spectrum.view.satellite_zenith_angle),
+        noise=_options.noise(arguments),
+        surface_pressure=arguments.surface_pressure,
+        setup=arguments.setup,
+    )
+    if arguments.output:
+        with written_whole(arguments.output) as scratch:
+            scratch.touch()  # netCDF would call a missing folder a matter of permission
+            retrieval_dataset(retrieval).to_netcdf(scratch)
+    return Report(retrieval.summary() | {"footprint": footprint}, _lines(retrieval))
+
+
+def _lines(retrieval: Retrieval) -> list[str]:
+    label = " (simulated data)" if retrieval.simulated else ""
+    warnings = [f"  Warning: {warning}" for warning in retrieval.warnings]
+    if (profile := retrieval.profile) is None:
+        return [f"NOT CONVERGED{label}", f"  {retrieval.reason}", *warnings]
+    shown = np.unique([np.argmin(abs(profile.pressure - level)) for level in _SHOWN_PRESSURES])
+    return [
+        f"CONVERGED in {retrieval.iterations} iterations{label}",
+        *warnings,
+        "",
+        f"Degrees of freedom: {profile.temperature_dofs:.1f} for temperature, "
+        f"{profile.humidity_dofs:.1f} for humidity",
+        f"Skin temperature: {profile.skin_temperature:.1f} K",
+        "",
+        "   hPa       K     ppmv",
+        *(
+            f"{profile.pressure[layer]:6.0f} {profile.temperature[layer]:7.1f} "
+            f"{1e6 * profile.water_vapour[layer]:8.1f}"
+            for layer in shown
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""Temperature, ln q and skin temperature from one spectrum, by optimal estimation."""
