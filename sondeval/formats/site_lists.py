@@ -10,13 +10,14 @@ from sondeval.geometry import wrap_longitude
 from sondeval.tables.numbers import NumberStyle, tidy
 from sondeval.tables.text import decode
 
-_IGRA_ROW = re.compile(r"[A-Z]{2}[IMVWX][\w-]{8} [ \d.-]{8} [ \d.-]{9} ")
+_IGRA_ROW = re.compile(r"[A-Z]{2}\S{9} [ \d.-]{8} [ \d.-]{9} ")
+_BLANKED_ROW = re.compile(r"\d{4} \d{4} +\d+")  # the published list has such
 _NO_ELEVATION = -998.0
 
 
 @dataclass(frozen=True)
 class Station:
-    """``identifiers`` starts with the list's own. A mobile station has no position."""
+    """``identifiers`` starts with the list's own, if the row has one. A ship has no position."""
 
     name: str
     identifiers: tuple[str, ...]
@@ -49,6 +50,9 @@ def _igra(lines: list[str]) -> list[Station]:
     for number, line in enumerate(map(str.strip, lines), start=1):
         if not line:
             continue
+        if _BLANKED_ROW.fullmatch(line):
+            stations.append(Station(f"line {number}", (), None, None, None))
+            continue
         try:
             if not _IGRA_ROW.match(line):
                 raise ValueError("its columns are out of place")
@@ -77,6 +81,8 @@ def _table(lines: list[str]) -> list[Station]:
     separator = next((mark for mark in "\t;|" if mark in lines[start]), ",")
     reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
     header = [tidy(cell).lower() for cell in next(reader)]
+    while not header[-1]:
+        header.pop()
     if missing := [
         name for name in ("code", "name", "latitude", "longitude") if name not in header
     ]:
@@ -86,7 +92,7 @@ def _table(lines: list[str]) -> list[Station]:
         if not any(map(tidy, cells)):
             continue
         try:
-            if len(cells) < len(header) - 2 or any(map(tidy, cells[len(header) :])):
+            if len(cells) < len(header) or any(map(tidy, cells[len(header) :])):
                 raise ValueError(f"{len(cells)} values under {len(header)} headings")
             stations.append(_station(dict(zip(header, map(tidy, cells), strict=False))))
         except ValueError as error:

@@ -1,4 +1,4 @@
-"""Reference profiles: what can be made of a flight and its companions (Calbet 2016, section 2.1)."""
+"""Reference profiles: what a flight and its companions give (Calbet 2016, section 2.1)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A simulation of Calbet's (2016) experiment: one spectrum, and four references for it.
+"""A simulation of Calbet's (2016) experiment: one spectrum, and the soundings around it.
 
 Place and time are the paper's. The atmosphere is invented, as a clear subarctic summer morning.
 """
@@ -57,30 +57,33 @@ def spectrum(seed: int = 2007) -> Spectrum:
     return simulate(scene, _VIEW, noise_seed=seed)
 
 
-def references(seed: int = 2007) -> dict[str, Sounding]:
-    """By file name. Each has random errors too, as any measurement has."""
+def soundings(seed: int = 2007) -> dict[str, Sounding]:
+    """What the station would have, by file name. Each has random errors, as any measurement has.
+
+    An hour before the overpass one balloon carries a frost-point hygrometer and an RS92, and five
+    minutes before it a second RS92 follows. Both RS92s have Vömel's dry bias.
+    """
     true, random = truth(), np.random.default_rng(seed)
 
-    def measured(instrument: str, kelvin: float, share: float) -> Sounding:
+    def measured(instrument: str, minutes_early: int, kelvin: float, share: float) -> Sounding:
         warmth, moisture = map(_between_knots, random.standard_normal((2, _ATMOSPHERE.shape[1])))
+        water = true.water_vapour * np.exp(share * moisture)
+        if instrument == "RS92":
+            water *= rs92_daytime_response(_PRESSURE, true.temperature)
         return replace(
             true,
             instrument=instrument,
+            launch_time=OVERPASS - timedelta(minutes=minutes_early),
             temperature=true.temperature + kelvin * warmth,
-            water_vapour=true.water_vapour * np.exp(share * moisture),
+            water_vapour=water,
         )
 
-    best = measured("Best estimate (CFH and RS92)", 0.15, 0.02)
-    corrected = replace(
-        measured("RS92 corrected", 0.25, 0.04), launch_time=OVERPASS - timedelta(minutes=5)
-    )
-    dry = corrected.water_vapour * rs92_daytime_response(_PRESSURE, corrected.temperature)
-    model = measured("Model", 0.5, 0.08)
-    aloft = np.exp(-0.5 * (np.log(_PRESSURE / 230) / 0.35) ** 2)
+    model = measured("Model", 0, 0.5, 0.08)
+    aloft = np.exp(-0.5 * (np.log(_PRESSURE / 300) / 0.3) ** 2)
     return {
-        "best-estimate": best,
-        "rs92-corrected": corrected,
-        "rs92-uncorrected": replace(corrected, instrument="RS92 uncorrected", water_vapour=dry),
+        "early-cfh": measured("CFH", 60, 0.15, 0.02),
+        "early-rs92": measured("RS92", 60, 0.2, 0.02),
+        "rs92": measured("RS92", 5, 0.2, 0.03),
         "model": replace(model, water_vapour=model.water_vapour * 2.2**aloft),
     }
 
@@ -89,7 +92,7 @@ def write_experiment(folder: Path) -> list[Path]:
     """As plain tables, the spectrum first."""
     paths = [folder / "simulated-spectrum.csv"]
     write_spectrum_table(spectrum(), paths[0])
-    for name, sounding in references().items():
+    for name, sounding in soundings().items():
         paths.append(folder / f"simulated-{name}.csv")
         write_sounding_table(sounding, paths[-1])
     return paths

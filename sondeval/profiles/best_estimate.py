@@ -23,12 +23,13 @@ _UNCERTAINTIES = (
 
 
 def best_estimate(earlier: Sounding, later: Sounding, overpass: datetime) -> Sounding:
-    """x = (1 − w) x₁ + w x₂ with w = (t − t₁) / (t₂ − t₁), where tᵢ is when sonde i passed the level.
+    """x = (1 − w) x₁ + w x₂ with w = (t − t₁) / (t₂ − t₁), tᵢ being when sonde i was there.
 
     Water is blended in its logarithm. A level that only one sonde measured takes that sonde's
     value. The result has the later flight's levels, and above them the earlier one's.
     """
-    assert earlier.launch_time and later.launch_time
+    if earlier.launch_time is None or later.launch_time is None:
+        raise ValueError("a best estimate needs the time of both launches")
     pressure = np.append(earlier.pressure[earlier.pressure < later.pressure[0]], later.pressure)
     flights = (earlier, later)
 

@@ -20,6 +20,7 @@ _WIDEST_GAP = 0.4
 #: No capacitive sensor is believed above this pressure, wherever the tropopause is.
 _CAPACITIVE_CEILING = 100.0
 _DRIEST = 1e-7  # sondes report 0 % RH, which has no logarithm
+_SCARCEST = 1e-10
 
 # How far, in ln p, the departure from the top-up at the last measured layer is carried on.
 _TEMPERATURE_MEMORY = 0.7
@@ -36,8 +37,9 @@ class CompletedProfile:
 
 
 def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedProfile:
-    """Average onto the model's layers, and fill the rest from the climatology without a step.
+    """Average onto the model's layers, and fill the rest from a background without a step.
 
+    The background is the sounding's ``top_up`` where that reaches, and the climatology beyond.
     ``latitude`` and ``time`` choose the climate zone and the amounts of the other gases.
     """
     has_temperature = np.isfinite(sounding.temperature)
@@ -45,13 +47,21 @@ def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedPr
         raise InputError("the sounding has no temperature")
     levels = levels_down_to(float(sounding.pressure[-1]))
     pressure = (levels[1:] + levels[:-1]) / 2
-    climatology = shipped_climatology()
+    gases = trace_gases(len(pressure), latitude, time)
 
     def climate(quantity: str) -> Floats:
-        return climatology.mean(quantity, latitude, time)[: len(pressure)]
+        return shipped_climatology().mean(quantity, latitude, time)[: len(pressure)]
+
+    usual_temperature, usual_water = climate("temperature"), climate("h2o")
+    if model := sounding.top_up:
+        modelled, _ = _on_layers(model.pressure, model.temperature, levels)
+        usual_temperature = _top_up(pressure, modelled, usual_temperature, _TEMPERATURE_MEMORY)
+        usual_water = _gas(model, model.water_vapour, levels, usual_water)
+        gases["o3"] = _gas(model, model.ozone, levels, gases["o3"])
+    gases["o3"] = _gas(sounding, sounding.ozone, levels, gases["o3"])
 
     temperature, temperature_measured = _on_layers(sounding.pressure, sounding.temperature, levels)
-    temperature = _top_up(pressure, temperature, climate("temperature"), _TEMPERATURE_MEMORY)
+    temperature = _top_up(pressure, temperature, usual_temperature, _TEMPERATURE_MEMORY)
     tropopause = tropopause_pressure(pressure, temperature)
 
     mass_fraction = humidity.specific_humidity(np.maximum(sounding.water_vapour, _DRIEST))
@@ -62,12 +72,11 @@ def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedPr
         unbelievable = pressure < max(tropopause, _CAPACITIVE_CEILING)
         mass_fraction[unbelievable], humidity_measured[unbelievable] = np.nan, False
     log_water = np.log(humidity.from_specific_humidity(mass_fraction))
-    water = np.exp(_top_up(pressure, log_water, np.log(climate("h2o")), _WATER_MEMORY))
-    # A climatological top-up knows nothing of how cold this tropopause is.
+    water = np.exp(_top_up(pressure, log_water, np.log(usual_water), _WATER_MEMORY))
+    # A top-up knows nothing of how cold this tropopause is.
     ceiling = humidity.from_frostpoint(temperature, pressure)
     water = np.where(np.isnan(log_water), np.minimum(water, ceiling), water)
 
-    gases = trace_gases(len(pressure), latitude, time)
     return CompletedProfile(
         Atmosphere(levels, temperature, water, gases, latitude),
         temperature_measured,
@@ -75,6 +84,15 @@ def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedPr
         tropopause,
         float(sounding.temperature[has_temperature][-1]),
     )
+
+
+def _gas(source: Sounding, amount: Floats | None, levels: Floats, background: Floats) -> Floats:
+    """A mole fraction by layer: the source's where it has one, joined to the background."""
+    if amount is None:
+        return background
+    means, _ = _on_layers(source.pressure, np.maximum(amount, _SCARCEST), levels, logarithmic=True)
+    pressure = (levels[1:] + levels[:-1]) / 2
+    return np.exp(_top_up(pressure, np.log(means), np.log(background), _WATER_MEMORY))
 
 
 def _on_layers(

@@ -35,7 +35,8 @@ def rs92_daytime_response(pressure: Floats, temperature: Floats) -> Floats:
 
 def sun_at_flight(flight: Sounding) -> float:
     """The solar zenith angle half an hour up, in the air where the bias matters most."""
-    assert flight.launch_time and flight.latitude is not None and flight.longitude is not None
+    if flight.launch_time is None or flight.latitude is None or flight.longitude is None:
+        raise ValueError("a correction needs the time and position of the launch")
     aloft = flight.launch_time + timedelta(minutes=30)
     return solar_zenith_angle(aloft, flight.latitude, flight.longitude)
 

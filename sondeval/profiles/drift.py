@@ -28,7 +28,7 @@ def height_above_ground(sounding: Sounding) -> Floats:
 
 
 def passage_times(sounding: Sounding) -> Floats:
-    """Seconds from the launch: by the sonde's clock, else at a steady speed. A model has no flight."""
+    """Seconds from the launch: by the sonde's clock, else at a steady speed. Nil for a model."""
     if sounding.is_model:
         return np.zeros(len(sounding.pressure))
     if (clock := _filled(sounding, sounding.elapsed)) is not None:
