@@ -7,21 +7,46 @@ from typing import Any
 import numpy as np
 
 from sondeval._common import Floats, finite_or_none, iso_time
-from sondeval.cli import _inspect_iasi
+from sondeval.cli import _inspect_iasi, _soundings
 from sondeval.cli._output import Report, shown
-from sondeval.formats.detect import read_file
+from sondeval.errors import naming
+from sondeval.formats.detect import open_file
+from sondeval.formats.known import Known
+from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding, Soundings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
+    _soundings.add_known_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
+    known = _soundings.known(arguments)
     # Only the first footprint of each block is held, so that an orbit fits in memory.
-    content = read_file(arguments.file, lambda views: np.cumsum(views.located) == 1)
-    return _soundings(content) if isinstance(content, Soundings) else _inspect_iasi.report(content)
+    with open_file(arguments.file, lambda views: np.cumsum(views.located) == 1, known) as content:
+        if isinstance(content, ModelField):
+            with naming(arguments.file):
+                return _model(content, known)
+        return _report(content) if isinstance(content, Soundings) else _inspect_iasi.report(content)
+
+
+def _model(field: ModelField, known: Known) -> Report:
+    """Its first grid point and time, unless others are given."""
+    profile = field.profile(
+        field.latitude[0] if known.latitude is None else known.latitude,
+        field.longitude[0] if known.longitude is None else known.longitude,
+        known.launch_time or field.start_time,
+    )
+    report = _report(Soundings(field.format, (profile,)))
+    span = {"start_time": iso_time(field.start_time), "end_time": iso_time(field.end_time)}
+    span_line = "Field from {} to {}, {:g} to {:g}° N, {:g} to {:g}° E"
+    sides = dict(zip(("south", "north", "west", "east"), field.bounds, strict=True))
+    return Report(
+        {**report.data, "field": span | sides},
+        [*report.lines, "", span_line.format(*span.values(), *field.bounds)],
+    )
 
 
 def _sounding(sounding: Sounding) -> dict[str, Any]:
@@ -29,9 +54,12 @@ def _sounding(sounding: Sounding) -> dict[str, Any]:
         return finite_or_none(interpolate(sounding.pressure, values, np.array([500.0]))[0])
 
     return {
+        "format": sounding.format,
         "station": sounding.station,
+        "identifier": sounding.identifier,
         "instrument": sounding.instrument,
         "launch_time": sounding.launch_time and iso_time(sounding.launch_time),
+        "nominal_time": sounding.nominal_time,
         "latitude": sounding.latitude,
         "longitude": sounding.longitude,
         "direction": sounding.direction,
@@ -44,15 +72,20 @@ def _sounding(sounding: Sounding) -> dict[str, Any]:
     }
 
 
-def _soundings(content: Soundings) -> Report:
+def _report(content: Soundings) -> Report:
     summaries = [_sounding(sounding) for sounding in content.soundings]
     lines = [f"{content.format}, {len(summaries)} sounding{'s' * (len(summaries) != 1)}"]
     for one in summaries:
-        names = [one["station"], one["instrument"], "simulated" * one["simulated"]]
+        names = [
+            one["station"] or one["identifier"],
+            one["instrument"],
+            "simulated" * one["simulated"],
+        ]
         lines += [
             "",
             ", ".join(filter(None, names)) or "Unnamed station",
-            f"  Launch      {one['launch_time'] or 'unknown'}, latitude "
+            f"  Launch      {one['launch_time'] or 'unknown'}"
+            f"{' (nominal)' * one['nominal_time']}, latitude "
             f"{shown(one['latitude'], '.4f')}, longitude {shown(one['longitude'], '.4f')}",
             f"  Flight      {one['direction']}, {one['levels']} levels, "
             f"top at {one['top_pressure_hpa']:.4g} hPa",
@@ -60,4 +93,6 @@ def _soundings(content: Soundings) -> Report:
             f"humidity {shown(one['relative_humidity_500hpa_percent'], '.1f', '%')}",
             *(f"  Warning: {warning}" for warning in one["warnings"]),
         ]
-    return Report({"kind": "soundings", "format": content.format, "soundings": summaries}, lines)
+    lines += [f"Warning: {warning}" for warning in content.warnings]
+    data = {"kind": "soundings", "format": content.format, "soundings": summaries}
+    return Report(data | {"warnings": list(content.warnings)}, lines)

@@ -1,7 +1,8 @@
 """One flight of one sonde, or one model profile that stands in for a flight."""
 
 import re
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal
 
@@ -28,7 +29,8 @@ class Sounding:
     any, else its GRUAN code, IGRA identifier or call sign. ``nominal_time`` marks a launch time
     that is only the synoptic hour. ``humidity_corrected`` is None where the file does not tell
     whether the solar dry bias has been removed. ``parts`` lists the parts of a TEMP report, such
-    as ``AB``. ``top_up`` is a model's profile, for what the sonde did not measure.
+    as ``AB``, and ``day_and_hour`` is its ``YYGG``, such as ``2300``. ``format`` names the file
+    format. ``top_up`` is a model's profile, for what the sonde did not measure.
     """
 
     pressure: Floats
@@ -60,6 +62,8 @@ class Sounding:
     humidity_corrected: bool | None = None
     parts: str = ""
     top_up: "Sounding | None" = None
+    day_and_hour: str = ""
+    format: str = ""
 
     @property
     def relative_humidity(self) -> Floats:
@@ -78,20 +82,20 @@ class Sounding:
     @property
     def columns(self) -> dict[str, Floats]:
         """The arrays that are present, by field name."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
     def select(self, levels: Booleans | Integers | slice) -> "Sounding":
         selected: dict[str, Any] = {name: array[levels] for name, array in self.columns.items()}
         return replace(self, **selected)
 
     def warned(self, *warnings: str) -> "Sounding":
-        return replace(self, warnings=(*self.warnings, *warnings))
+        return replace(self, warnings=(*self.warnings, *warnings)) if warnings else self
 
 
 @dataclass(frozen=True, eq=False)
 class Soundings:
-    """The soundings of one file, in the file's order."""
+    """The soundings of one file, in the file's order. ``warnings`` tell what was left out."""
 
     format: str
-    soundings: tuple[Sounding, ...]
+    soundings: Iterable[Sounding]
+    warnings: Sequence[str] = ()

@@ -26,7 +26,7 @@ class Decoded:
 
 def decode(content: bytes, *, whole: bool = True) -> Decoded:
     """Unicode where the bytes show it, else Windows-1252. Numbers are the same in any code page."""
-    encoding = _unicode_encoding(content)
+    encoding = unicode_encoding(content)
     try:
         text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(content, final=whole)
         guessed = False
@@ -38,7 +38,7 @@ def decode(content: bytes, *, whole: bool = True) -> Decoded:
     return Decoded(_LINE_END.sub("\n", text).replace("\ufeff", "").rstrip("\x1a"), guessed)
 
 
-def _unicode_encoding(content: bytes) -> str | None:
+def unicode_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

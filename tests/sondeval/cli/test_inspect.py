@@ -9,9 +9,12 @@ def test_a_sounding(run_json, saved):
     assert (data["kind"], data["format"]) == ("soundings", "sounding table")
     assert data["soundings"] == [
         {
+            "format": "sounding table",
             "station": "Sodankylä",
+            "identifier": "",
             "instrument": "RS41",
             "launch_time": "2020-03-21T04:56:53Z",
+            "nominal_time": False,
             "latitude": 67.37,
             "longitude": 26.63,
             "direction": "ascent",

@@ -43,7 +43,7 @@ def test_one_impossible_sample_is_left_out_with_a_warning(sonde):
         ("pressure", lambda hectopascals: 100 * hectopascals, "pressure values"),
         ("pressure", lambda hectopascals: 0 * hectopascals + 500, "two levels"),
         ("water_vapour", lambda water: 100 * water, "relative humidity values"),
-        ("latitude", lambda _: 95.0, "latitude 95"),
+        ("latitude", lambda _: -195.0, "latitude -195"),
         ("longitude", lambda _: 400.0, "longitude 400"),
     ],
 )
