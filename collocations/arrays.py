@@ -15,6 +15,7 @@ from django.core.files.base import ContentFile
 
 from collocations import storage
 from sondeval import InputError, Sounding, Spectrum, View
+from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.spectra.observations import Views
 
 _VERSION_ATTRIBUTE = "sondeval_array_version"
@@ -34,39 +35,55 @@ def load(sha256: str) -> xarray.Dataset:
     return dataset
 
 
-def _described(variables: dict[str, Any], facts: dict[str, Any]) -> xarray.Dataset:
-    return xarray.Dataset(variables, attrs={"facts": json.dumps(facts, default=datetime.isoformat)})
+def _save_record(record: Any, axes: dict[int, tuple[str, ...]], **replaced: Any) -> str:
+    """Arrays become variables, on the ``axes`` for their rank; all else goes into one attribute."""
+    values = {field.name: getattr(record, field.name) for field in fields(record)} | replaced
+    columns = {key: one for key, one in values.items() if isinstance(one, np.ndarray)}
+    facts = {key: one for key, one in values.items() if key not in columns}
+    variables = {key: (axes[one.ndim], one) for key, one in columns.items()}
+    return save(xarray.Dataset(variables, attrs={"facts": json.dumps(facts, default=_plain)}))
 
 
-def save_sounding(sounding: Sounding) -> str:
-    columns = sounding.columns
-    facts = {f.name: getattr(sounding, f.name) for f in fields(sounding) if f.name not in columns}
-    return save(_described({name: ("level", values) for name, values in columns.items()}, facts))
+def _plain(value: datetime | np.generic) -> Any:
+    return value.isoformat() if isinstance(value, datetime) else value.item()
 
 
-def load_sounding(sha256: str) -> Sounding:
+def _load_record(sha256: str) -> dict[str, Any]:
     dataset = load(sha256)
     facts = json.loads(dataset.attrs["facts"])
     facts = {key: tuple(one) if isinstance(one, list) else one for key, one in facts.items()}
-    facts["launch_time"] = datetime.fromisoformat(facts["launch_time"])
-    return Sounding(**facts | {str(name): column.values for name, column in dataset.items()})
+    return facts | {str(key): one.values for key, one in dataset.variables.items()}
+
+
+def save_sounding(sounding: Sounding) -> str:
+    top_up = sounding.top_up and save_sounding(sounding.top_up)
+    return _save_record(sounding, {1: ("level",)}, top_up=top_up)
+
+
+def load_sounding(sha256: str) -> Sounding:
+    values = _load_record(sha256)
+    values["launch_time"] = datetime.fromisoformat(values["launch_time"])
+    values["top_up"] = values["top_up"] and load_sounding(values["top_up"])
+    return Sounding(**values)
 
 
 def save_spectrum(spectrum: Spectrum) -> str:
-    variables = {
-        "channel": ("channel", spectrum.channel.astype("i2")),
-        "radiance": ("channel", spectrum.radiance, {"units": "mW m-2 sr-1 cm"}),
-    }
-    facts = {"platform": spectrum.platform, "simulated": spectrum.simulated}
-    return save(_described(variables, facts | {"view": vars(spectrum.view)}))
+    channel = spectrum.channel.astype("i2")
+    return _save_record(spectrum, {1: ("channel",)}, channel=channel, view=vars(spectrum.view))
 
 
 def load_spectrum(sha256: str) -> Spectrum:
-    dataset = load(sha256)
-    facts = json.loads(dataset.attrs["facts"])
-    view = facts.pop("view")
-    view = View(**view | {"time": datetime.fromisoformat(view["time"])})
-    return Spectrum(view, dataset.channel.values.astype(np.int64), dataset.radiance.values, **facts)
+    values = _load_record(sha256)
+    view = View(**values["view"] | {"time": datetime.fromisoformat(values["view"]["time"])})
+    return Spectrum(**values | {"view": view, "channel": values["channel"].astype(np.int64)})
+
+
+def save_retrieved(profile: RetrievedProfile) -> str:
+    return _save_record(profile, {1: ("level",), 2: ("level", "true_level")})
+
+
+def load_retrieved(sha256: str) -> RetrievedProfile:
+    return RetrievedProfile(**_load_record(sha256))
 
 
 def save_views(views: Views) -> str:

@@ -1,54 +1,175 @@
-"""Which of a granule's footprints to keep: those near a site, or near a launch of that time."""
+"""Keep a granule's footprints, and join them to those that other granules told of."""
 
-from collections.abc import Sequence
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
 
-from collocations import arrays, storage
-from collocations.models import Footprint, Granule, Launch, Site
-from collocations.models.site import WIDEST_WINDOW_MINUTES
-from sondeval import Spectra, read_spectra
-from sondeval.methods.collocation import near_any
-from sondeval.spectra.observations import Keep
+from collocations import arrays
+from collocations.models import Footprint, Granule, Retrieval, Sighting, Site, Upload
+from sondeval import Spectra, View
+from sondeval._common import finite_or_none
+from sondeval._words import printable
+from sondeval.formats.iasi.registry import IasiProduct
+from sondeval.methods.collocation import Criteria, near_any, same_footprint
+from sondeval.profiles.retrieved import RetrievedProfile
+from sondeval.spectra.observations import Keep, Views
 
+Circle = tuple[float, float, float]
 
-def near_sites() -> Keep:
-    return near_any(list(Site.objects.values_list("latitude", "longitude", "radius_km")))
-
-
-def launches_during(start: datetime, end: datetime) -> QuerySet[Launch]:
-    """All that any site's window could join to that time."""
-    margin = timedelta(minutes=WIDEST_WINDOW_MINUTES)
-    launches = Launch.objects.filter(launch_time__range=(start - margin, end + margin))
-    return launches.select_related("site")
+_USUAL_DRIFT_KM = 150.0  # a balloon that goes further has the granule read again
+_CLOCK_MARGIN = timedelta(minutes=1)
+_LONG_AGO = datetime.min.replace(tzinfo=UTC)
 
 
-def stored(granule: Granule, spectra: Spectra) -> list[Footprint]:
-    """Store the spectra, and return their rows unsaved."""
+@dataclass(frozen=True)
+class Kept:
+    """A footprint whose arrays are stored, and which has no rows yet."""
+
+    index: int
+    view: View
+    spectrum_sha256: str
+    retrievals: Sequence[Retrieval]
+
+
+def site_circles() -> list[Circle]:
+    sites = Site.objects.select_related("network")
     return [
-        Footprint(
-            granule=granule,
-            index=int(index),
-            spectrum_sha256=arrays.save_spectrum(spectra[row]),
-            **vars(spectra.views[row]),
-        )
-        for row, index in enumerate(spectra.views.index)
+        (site.latitude, site.longitude, _keeping_radius(site.criteria))
+        for site in sites
+        if site.latitude is not None and site.longitude is not None
     ]
 
 
-def record(rows: Sequence[Footprint]) -> None:
-    Footprint.objects.bulk_create(rows, ignore_conflicts=True, batch_size=1000)
+def _keeping_radius(criteria: Criteria) -> float:
+    return criteria.radius_km + (_USUAL_DRIFT_KM if criteria.origin == "balloon" else 0)
 
 
-def keep_missing(granule: Granule) -> None:
-    """Decode the file again only if a launch needs a footprint that was not kept."""
-    launches = launches_during(granule.start_time, granule.end_time)
-    circles = list(launches.values_list("latitude", "longitude", "site__radius_km").distinct())
-    every = arrays.load_views(granule.views_sha256)
-    kept = list(granule.footprints.values_list("index", flat=True))
-    missing = np.setdiff1d(every.index[near_any(circles)(every)], kept)
-    if len(missing):
-        with storage.local_path("uploads", granule.upload.sha256) as path:
-            record(stored(granule, read_spectra(path, lambda views: np.isin(views.index, missing))))
+def near_sites() -> Keep:
+    """The sites are looked up only if the file turns out to be IASI's."""
+    made: list[Keep] = []
+
+    def keep(views: Views) -> Any:
+        made[:] = made or [near_any(site_circles())]
+        return made[0](views)
+
+    return keep
+
+
+def views_of(footprints: Sequence[Footprint]) -> Views:
+    return Views.join([Views.of(footprint.view()) for footprint in footprints])
+
+
+def describe(upload: Upload, content: IasiProduct, every: Views) -> Granule:
+    is_spectra = isinstance(content, Spectra)
+    return Granule(
+        upload=upload,
+        kind=Granule.Kind.SPECTRA if is_spectra else Granule.Kind.RETRIEVALS,
+        platform=printable(content.platform)[:200],
+        version=printable(content.version)[:100],
+        processed=content.processed,
+        start_time=every[int(np.argmin(every.time))].time,
+        end_time=every[int(np.argmax(every.time))].time,
+        footprints_in_file=content.footprints_in_file,
+        channels=len(content.channel) if isinstance(content, Spectra) else 0,
+        simulated=content.simulated,
+        views_sha256=arrays.save_views(every),
+    )
+
+
+def store(content: IasiProduct) -> list[Kept]:
+    return [
+        Kept(int(index), content.views[row], arrays.save_spectrum(content[row]), ())
+        if isinstance(content, Spectra)
+        else Kept(int(index), content.views[row], "", list(map(stored_retrieval, content[row])))
+        for row, index in enumerate(content.views.index)
+    ]
+
+
+def stored_retrieval(profile: RetrievedProfile) -> Retrieval:
+    """The row is not saved yet."""
+    return Retrieval(
+        product=profile.product,
+        version=printable(profile.version)[:100],
+        usable=profile.usable,
+        flags=list(map(printable, profile.flags)),
+        temperature_dofs=finite_or_none(profile.temperature_dofs),
+        humidity_dofs=finite_or_none(profile.humidity_dofs),
+        simulated=profile.simulated,
+        profile_sha256=arrays.save_retrieved(profile),
+    )
+
+
+def record(granule: Granule, kept: Iterable[Kept]) -> None:
+    """Call it under the lock ``footprints``."""
+    recorded = set(granule.sightings.values_list("index", flat=True))
+    new = [one for one in kept if one.index not in recorded]
+    twins = _twins(granule, new)
+    for row, one in enumerate(new):
+        footprint = twins.get(row)
+        if footprint is None or _is_better(granule, one, footprint):
+            footprint = _take(granule, one, footprint or Footprint())
+        Sighting.objects.create(
+            granule=granule,
+            index=one.index,
+            footprint=footprint,
+            spectrum_sha256=one.spectrum_sha256,
+        )
+        for retrieval in one.retrievals:
+            retrieval.granule, retrieval.inputs = granule, f"{granule.upload.sha256} {one.index}"
+            attach(retrieval, footprint)
+
+
+def attach(retrieval: Retrieval, footprint: Footprint) -> None:
+    """Save it, in force unless the footprint has a later processing of the same product."""
+    rivals = footprint.retrievals.filter(product=retrieval.product, in_force=True)
+    retrieval.footprint, retrieval.in_force = (
+        footprint,
+        all(
+            _age(rival.granule) <= _age(retrieval.granule)
+            for rival in rivals.select_related("granule")
+        ),
+    )
+    if retrieval.in_force:
+        rivals.update(in_force=False)
+    retrieval.save()
+
+
+def _twins(granule: Granule, kept: Sequence[Kept]) -> dict[int, Footprint]:
+    """The known footprints, by their row in ``kept``. Simulated and real ones never join."""
+    span = (granule.start_time - _CLOCK_MARGIN, granule.end_time + _CLOCK_MARGIN)
+    known = Footprint.objects.filter(time__range=span, granule__simulated=granule.simulated)
+    others = list(known.exclude(sightings__granule=granule).select_related("granule"))
+    if not (kept and others):
+        return {}
+    ours = Views.join([Views.of(one.view) for one in kept])
+    found = same_footprint(ours, views_of(others))
+    return {row: others[twin] for row, twin in enumerate(found) if twin >= 0}
+
+
+def _age(granule: Granule | None) -> tuple[datetime, int]:
+    return (granule.processed or _LONG_AGO, granule.upload_id) if granule else (_LONG_AGO, 0)
+
+
+def _is_better(granule: Granule, offer: Kept, present: Footprint) -> bool:
+    """A spectrum beats none, a sound one a degraded one, more channels fewer, and newer older."""
+
+    def merit(source: Granule, degraded: bool) -> tuple[Any, ...]:
+        return source.channels > 0, not degraded, source.channels, _age(source)
+
+    return merit(granule, offer.view.degraded) > merit(present.granule, present.degraded)
+
+
+def _take(granule: Granule, offer: Kept, footprint: Footprint) -> Footprint:
+    facts = vars(offer.view) | {
+        "satellite_zenith_angle": finite_or_none(offer.view.satellite_zenith_angle),
+        "granule": granule,
+        "index": offer.index,
+        "spectrum_sha256": offer.spectrum_sha256,
+    }
+    for name, value in facts.items():
+        setattr(footprint, name, value)
+    footprint.save()
+    return footprint

@@ -1,55 +1,145 @@
-"""Join launches to the footprints that meet their site's criteria."""
+"""Bring a launch's matchups into line with its site's criteria, and with the recipes that apply."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import cache
+from typing import Any
 
+import numpy as np
 from django.db.models import QuerySet
 from django.dispatch import Signal
 
+from collocations import arrays, footprints, launches
 from collocations.models import Footprint, Granule, Launch, Matchup
+from collocations.sites import KM_PER_DEGREE
 from jobs.locks import exclusive
-from sondeval.methods.collocation import Separation
+from sondeval import View
+from sondeval.geometry import distance_km
+from sondeval.methods import recipes
+from sondeval.methods.collocation import Miss, collocate, explain_miss
+from sondeval.spectra.observations import Views
 
-#: Sent with ``matchups``, inside the transaction that creates them.
+#: Sent with the new or changed ``matchups``, inside the transaction that wrote them.
 matched = Signal()
 
-_KM_PER_DEGREE = 111.0  # a little short, so that a belt of latitude errs on the wide side
+_ONE_OVERPASS = timedelta(minutes=5)
+_COMPANION_KM = 50.0  # a ship's earlier flight is no companion once the ship has moved on
+_SEARCH_FOR_MISS = timedelta(hours=12)
 
 
-def _window(launch: Launch) -> tuple[datetime, datetime]:
-    reach = timedelta(minutes=launch.site.window_minutes)
-    return launch.launch_time - reach, launch.launch_time + reach
+def granules_between(start: datetime, end: datetime) -> QuerySet[Granule]:
+    return Granule.objects.filter(start_time__lte=end, end_time__gte=start).select_related("upload")
 
 
-def granules_during(launch: Launch) -> QuerySet[Granule]:
-    start, end = _window(launch)
-    return Granule.objects.filter(start_time__lte=end, end_time__gte=start)
-
-
-def match(launches: Iterable[Launch]) -> None:
-    for launch in launches:
-        with exclusive(f"matching {launch.pk}"):
-            if matchups := Matchup.objects.bulk_create(_new_matchups(launch)):
-                matched.send(Matchup, matchups=matchups)
-
-
-def _new_matchups(launch: Launch) -> Iterator[Matchup]:
-    site, reach = launch.site, launch.site.radius_km / _KM_PER_DEGREE
-    candidates = Footprint.objects.filter(
-        time__range=_window(launch),
-        latitude__range=(launch.latitude - reach, launch.latitude + reach),
+def companions(launch: Launch) -> list[Launch]:
+    span = (
+        launch.launch_time - recipes.COMPANION_REACH,
+        launch.launch_time + recipes.COMPANION_REACH,
     )
-    for footprint in candidates.exclude(matchups__launch=launch).select_related("granule"):
-        separation = Separation.between(
-            (launch.launch_time, launch.latitude, launch.longitude),
-            (footprint.time, footprint.latitude, footprint.longitude),
-        )
-        if separation.within(site.radius_km, site.window_minutes):
-            yield Matchup(
-                launch=launch,
-                footprint=footprint,
-                site=site,
-                time=footprint.time,
-                simulated=launch.simulated or footprint.granule.simulated,
-                **vars(separation),
-            )
+    near = Launch.objects.filter(site=launch.site_id, launch_time__range=span).exclude(pk=launch.pk)
+    return [
+        one
+        for one in near.order_by("launch_time", "sounding_sha256")
+        if distance_km(launch.latitude, launch.longitude, one.latitude, one.longitude)
+        <= _COMPANION_KM
+    ]
+
+
+def refresh_reach(launch_id: int) -> Launch:
+    """For the site's criteria as they are now."""
+    with exclusive("launches"):
+        launch = Launch.objects.select_related("site__network").get(pk=launch_id)
+        Launch.objects.filter(pk=launch_id).update(**launches.reach(launch, launch.sounding()))
+    return Launch.objects.get(pk=launch_id)
+
+
+def match(launch_id: int) -> None:
+    with exclusive(f"matching {launch_id}"):
+        launch = Launch.objects.select_related("site__network").get(pk=launch_id)
+        present = {(one.footprint_id, one.recipe): one for one in launch.matchups.all()}
+        changed = []
+        for footprint, recipe, facts in _wanted(launch):
+            matchup = present.pop((footprint.pk, recipe), None)
+            matchup = matchup or Matchup(launch=launch, footprint=footprint, recipe=recipe)
+            changed += _apply(matchup, facts)
+        for matchup in present.values():
+            changed += _apply(matchup, {"withdrawn": True})
+        if changed:
+            matched.send(Matchup, matchups=changed)
+
+
+def why_no_matchup(launch: Launch) -> Miss:
+    """From every footprint of that half day, kept or not."""
+    granules = granules_between(
+        launch.earliest - _SEARCH_FOR_MISS, launch.latest + _SEARCH_FOR_MISS
+    )
+    nothing = Views.of(View(launch.launch_time, 0, 0, 0)).select(np.array([False]))
+    views = Views.join([nothing, *(arrays.load_views(one.views_sha256) for one in granules)])
+    return explain_miss(launch.sounding(), views, launch.site.criteria)
+
+
+def _apply(matchup: Matchup, facts: dict[str, Any]) -> list[Matchup]:
+    """The matchup, if that changed it."""
+    if matchup.pk and all(getattr(matchup, name) == value for name, value in facts.items()):
+        return []
+    for name, value in facts.items():
+        setattr(matchup, name, value)
+    matchup.save()
+    return [matchup]
+
+
+def _wanted(launch: Launch) -> Iterator[tuple[Footprint, str, dict[str, Any]]]:
+    overpasses = _overpasses(launch)
+    if not overpasses:
+        return
+    sounding, others = (
+        launch.sounding(),
+        cache(lambda: [one.sounding() for one in companions(launch)]),
+    )
+    for overpass in overpasses:
+        rows = collocate(sounding, footprints.views_of(overpass), launch.site.criteria)
+        chosen = [(overpass[row], separation) for row, separation in rows]
+        if not chosen:
+            continue
+        # To the minute, so that a neighbouring footprint that comes later changes nothing.
+        time = chosen[0][0].time.replace(second=0, microsecond=0)
+        for recipe, reference in recipes.references(sounding, time, others()).items():
+            if recipe in launch.site.skipped_recipes:
+                continue
+            sha256 = arrays.save_sounding(reference)
+            for footprint, separation in chosen:
+                yield (
+                    footprint,
+                    recipe,
+                    {
+                        "site_id": launch.site_id,
+                        "time": footprint.time,
+                        "distance_km": separation.distance_km,
+                        "time_offset_s": separation.time_offset_s,
+                        "simulated": reference.simulated or footprint.granule.simulated,
+                        "withdrawn": False,
+                        "sounding_sha256": sha256,
+                        "spectrum_sha256": footprint.spectrum_sha256,
+                    },
+                )
+
+
+def _overpasses(launch: Launch) -> list[list[Footprint]]:
+    """The footprints within reach, by overpass: "the nearest" is the nearest of each."""
+    belt = launch.reach_km / KM_PER_DEGREE
+    candidates = Footprint.objects.filter(
+        time__range=(launch.earliest, launch.latest),
+        latitude__range=(launch.latitude - belt, launch.latitude + belt),
+    )
+    found = list(candidates.select_related("granule").order_by("time", "id"))
+    north, east = [one.latitude for one in found], [one.longitude for one in found]
+    distances = distance_km(launch.latitude, launch.longitude, north, east)
+    runs: dict[bool, list[list[Footprint]]] = defaultdict(list)
+    for footprint, distance in zip(found, distances, strict=True):
+        if distance <= launch.reach_km:
+            run = runs[footprint.granule.simulated]
+            if not run or footprint.time - run[-1][0].time > _ONE_OVERPASS:
+                run.append([])
+            run[-1].append(footprint)
+    return [overpass for run in runs.values() for overpass in run]

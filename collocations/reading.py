@@ -1,57 +1,69 @@
-"""Decode an upload, and record what it holds."""
+"""Decode an upload, and record what it holds.
 
-from collections.abc import Iterator, Sequence
+Rows commit together with the jobs that follow from them, and recording twice changes nothing.
+"""
+
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from itertools import islice
+from typing import Any
 
-import numpy as np
+from django.db import transaction
+from django.dispatch import Signal
 
-from collocations import arrays, footprints, sites, storage
-from collocations.models import Granule, Launch, Upload
+from collocations import arrays, footprints, launches, storage
+from collocations.models import Granule, Launch, ModelGrid, Upload
 from jobs.locks import exclusive
-from sondeval import InputError, Sounding, Soundings, Spectra, read_file
+from sondeval import InputError, Sounding, Soundings
 from sondeval._common import Booleans
 from sondeval._words import counted, printable
+from sondeval.formats.detect import open_file
+from sondeval.formats.known import Known
+from sondeval.profiles.model_field import ModelField
 from sondeval.spectra.observations import Views
 
+#: Sent by the model's class with new or changed ``rows``, inside the transaction that wrote them.
+arrived = Signal()
 
-@dataclass(frozen=True)
-class Arrivals:
-    launches: Sequence[Launch] = ()
-    granules: Sequence[Granule] = ()
+_BATCH = 100
+_MOST_WARNINGS = 100
 
 
 @contextmanager
-def recorded(upload: Upload) -> Iterator[Arrivals]:
-    """The block runs in the transaction that makes the rows, so it commits with them or not at all.
+def opened(upload: Upload, keep: Callable[[Views], Booleans]) -> Iterator[Any]:
+    """Errors name the file as its sender does."""
+    known = Known(upload.launch_time, upload.date, upload.latitude, upload.longitude)
+    with storage.local_path("uploads", upload.sha256) as path:
+        try:
+            with open_file(path, keep, known) as content:
+                yield content
+        except InputError as error:
+            if isinstance(error.__cause__, OSError) and (error.__cause__.errno or 0) > 0:
+                raise error.__cause__ from None  # the storage's fault, and worth another try
+            raise InputError(error.cause, upload.name, error.line) from error
 
-    Decoding and storing arrays are slow, and come before that transaction.
-    """
+
+def read(upload: Upload) -> None:
     near_a_site, seen = footprints.near_sites(), []
 
     def keep(views: Views) -> Booleans:
         seen.append(views.select(views.located))
         return near_a_site(views)
 
-    try:
-        with storage.local_path("uploads", upload.sha256) as path:
-            content = read_file(path, keep)
-    except InputError as error:
-        raise InputError(error.cause, upload.name, error.line) from error
-
-    if isinstance(content, Soundings):
-        launches = [_launch(upload, *numbered) for numbered in enumerate(content.soundings)]
-        with _first_reading(upload, content.format, counted(len(launches), "sounding")) as is_first:
-            yield _record_launches(launches, content.soundings) if is_first else Arrivals()
-    else:
-        granule = _granule(upload, content, Views.join(seen))
-        rows = footprints.stored(granule, content)
-        summary = counted(content.footprints_in_file, "footprint")
-        with _first_reading(upload, content.format, summary, content.warnings) as is_first:
-            if is_first:
-                granule.save()
-                footprints.record(rows)
-            yield Arrivals(granules=[granule] if is_first else [])
+    with opened(upload, keep) as content:
+        if isinstance(content, Soundings):
+            _read_soundings(upload, content)
+        elif isinstance(content, ModelField):
+            _read_model(upload, content)
+        else:
+            granule = footprints.describe(upload, content, Views.join(seen))
+            kept = footprints.store(content)
+            with exclusive("footprints"):
+                if not Granule.objects.filter(upload=upload).exists():
+                    granule.save()
+                    footprints.record(granule, kept)
+                    arrived.send(Granule, rows=[granule])
+                _finish(upload, content, counted(content.footprints_in_file, "footprint"))
 
 
 def record_failure(cause: str, upload_id: int) -> None:
@@ -61,48 +73,51 @@ def record_failure(cause: str, upload_id: int) -> None:
         unread.update(status=Upload.Status.FAILED, error=message)
 
 
-@contextmanager
-def _first_reading(
-    upload: Upload, format: str, summary: str, warnings: Sequence[str] = ()
-) -> Iterator[bool]:
-    """One at a time, so that two files from one new station make one site."""
-    with exclusive("reading"):
-        unread = Upload.objects.filter(pk=upload.pk).exclude(status=Upload.Status.DONE)
-        outcome = {"format": format, "summary": summary, "warnings": list(map(printable, warnings))}
-        yield bool(unread.update(status=Upload.Status.DONE, error="", **outcome))
+def _read_soundings(upload: Upload, content: Soundings) -> None:
+    """In batches, so that a station's whole archive needs no more memory than a day of it."""
+    numbered = enumerate(launches.placed(one, upload.site) for one in content.soundings)
+    total, waiting, lacking = 0, 0, dict[str, None]()
+    while batch := list(islice(numbered, _BATCH)):
+        total += len(batch)
+        ready = [(i, one, arrays.save_sounding(one)) for i, one in batch if not _missing(one)]
+        waiting += len(batch) - len(ready)
+        lacking |= {what: None for _, one in batch for what in _missing(one)}
+        with exclusive("launches"):
+            rows = [launches.record(upload, str(i), *stored, upload.site) for i, *stored in ready]
+            arrived.send(Launch, rows=list(filter(None, rows)))
+    question = ""
+    if waiting:
+        who = "the sounding" if total == 1 else f"{waiting} of the {total} soundings"
+        question = f"{upload.name}: there is no {' and no '.join(lacking)} for {who}"
+    _finish(upload, content, counted(total, "sounding"), question)
 
 
-def _launch(upload: Upload, index: int, sounding: Sounding) -> Launch:
-    place = {key: getattr(sounding, key) for key in ("launch_time", "latitude", "longitude")}
-    if missing := [key for key, value in place.items() if value is None]:
-        raise InputError(f"the sounding gives no {' and no '.join(missing)}", upload.name)
-    return Launch(
-        upload=upload,
-        index=index,
-        **place,
-        instrument=printable(sounding.instrument)[:200],
-        levels=len(sounding.pressure),
-        top_pressure_hpa=sounding.pressure[0],
-        warnings=list(map(printable, sounding.warnings)),
-        simulated=sounding.simulated,
-        sounding_sha256=arrays.save_sounding(sounding),
+def _missing(sounding: Sounding) -> list[str]:
+    facts = {"launch time": sounding.launch_time, "position": sounding.latitude}
+    if sounding.longitude is None:
+        facts["position"] = None
+    return [what for what, value in facts.items() if value is None]
+
+
+@transaction.atomic
+def _read_model(upload: Upload, field: ModelField) -> None:
+    south, north, _, _ = field.bounds
+    extent = {"start_time": field.start_time, "end_time": field.end_time}
+    grid, _ = ModelGrid.objects.get_or_create(
+        upload=upload, defaults=extent | {"south": south, "north": north}
     )
+    arrived.send(ModelGrid, rows=[grid])
+    _finish(upload, field, "a model's grid")
 
 
-def _record_launches(launches: Sequence[Launch], soundings: Sequence[Sounding]) -> Arrivals:
-    for launch, sounding in zip(launches, soundings, strict=True):
-        launch.site = sites.site_for(sounding.station, launch.latitude, launch.longitude)
-    return Arrivals(launches=Launch.objects.bulk_create(launches))
-
-
-def _granule(upload: Upload, spectra: Spectra, views: Views) -> Granule:
-    return Granule(
-        upload=upload,
-        platform=printable(spectra.platform)[:200],
-        start_time=views[int(np.argmin(views.time))].time,
-        end_time=views[int(np.argmax(views.time))].time,
-        footprints_in_file=spectra.footprints_in_file,
-        channels=len(spectra.channel),
-        simulated=spectra.simulated,
-        views_sha256=arrays.save_views(views),
+def _finish(upload: Upload, content: Any, summary: str, question: str = "") -> None:
+    warnings = list(getattr(content, "warnings", ()))
+    if len(warnings) > _MOST_WARNINGS:
+        warnings[_MOST_WARNINGS:] = [f"And {len(warnings) - _MOST_WARNINGS} more."]
+    Upload.objects.filter(pk=upload.pk).update(
+        status=Upload.Status.NEEDS_DETAILS if question else Upload.Status.DONE,
+        format=content.format[:100],
+        summary=summary,
+        warnings=list(map(printable, warnings)),
+        error=question,
     )

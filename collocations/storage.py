@@ -1,5 +1,6 @@
 """Files under the hash of their content, behind Django's storage API."""
 
+import errno
 import hashlib
 import os
 import shutil
@@ -12,7 +13,8 @@ from typing import Literal
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
-Shelf = Literal["uploads", "arrays"]
+Shelf = Literal["uploads", "arrays", "settings"]
+_CHUNK = 2**20
 
 
 class WholeFileStorage(FileSystemStorage):
@@ -40,18 +42,38 @@ def _name(shelf: Shelf, sha256: str) -> str:
     return f"{shelf}/{sha256[:2]}/{sha256}"
 
 
+class _Unchanged(File):
+    """Refuses to end as other bytes than those that were hashed."""
+
+    def __init__(self, content: File, sha256: str) -> None:
+        super().__init__(content)
+        self._sha256 = sha256
+
+    def chunks(self, chunk_size: int | None = None) -> Iterator[bytes]:
+        digest = hashlib.sha256()
+        for chunk in super().chunks(_CHUNK):
+            digest.update(chunk)
+            yield chunk
+        if digest.hexdigest() != self._sha256:
+            raise OSError(errno.EBUSY, "the file changed while it was being copied")
+
+
 def keep(shelf: Shelf, content: File) -> str:
     """Returns the SHA-256."""
     digest = hashlib.sha256()
-    for chunk in content.chunks():
+    for chunk in content.chunks(_CHUNK):
         digest.update(chunk)
     if not default_storage.exists(name := _name(shelf, digest.hexdigest())):
-        default_storage.save(name, content)
+        default_storage.save(name, _Unchanged(content, digest.hexdigest()))
     return digest.hexdigest()
 
 
 def open_kept(shelf: Shelf, sha256: str) -> File:
     return default_storage.open(_name(shelf, sha256))
+
+
+def discard(shelf: Shelf, sha256: str) -> None:
+    default_storage.delete(_name(shelf, sha256))
 
 
 @contextmanager

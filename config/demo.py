@@ -6,7 +6,7 @@ from pathlib import Path
 from django.db import transaction
 
 from collocations.intake import receive_path
-from collocations.models import Site, Upload
+from collocations.models import Recipe, Site, Upload
 from sondeval.methods import sodankyla
 
 
@@ -22,6 +22,10 @@ def load_demo() -> None:
                 latitude=sodankyla.LATITUDE,
                 longitude=sodankyla.LONGITUDE,
                 altitude_m=sodankyla.ALTITUDE,
+                simulated=True,
+                # Calbet's four references: the early pair and its correction serve the best one.
+                criteria_changes={"window_minutes": 30},
+                skipped_recipes=[Recipe.IN_SITU],
             )
             for path in paths:
                 receive_path(path, read_now=False)

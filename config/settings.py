@@ -1,5 +1,6 @@
 """Everything that differs between installations comes from the environment: docs/running.md."""
 
+import os
 from importlib.resources import files
 from urllib.parse import quote
 
@@ -34,6 +35,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "config.limits.refuse_large_requests",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -90,6 +92,18 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True  # so that an installation needs no collectstatic
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
+
+LARGEST_UPLOAD_BYTES = int(2**20 * _env.float("SONDEVAL_LARGEST_UPLOAD_MB", 4096))
+RETENTION_DAYS = _env.float("SONDEVAL_RETENTION_DAYS", None)
+
+# Feeds
+WATCHED_FOLDERS = list(filter(None, _env.str("SONDEVAL_WATCH", "").split(os.pathsep)))
+WATCH_SETTLE_SECONDS = _env.float("SONDEVAL_WATCH_SETTLE_SECONDS", 60)
+DATA_STORE_KEY = _env.str("EUMETSAT_CONSUMER_KEY", "")
+DATA_STORE_SECRET = _env.str("EUMETSAT_CONSUMER_SECRET", "")
+DATA_STORE_URL = _env.str("SONDEVAL_DATA_STORE_URL", "https://api.eumetsat.int")
+FETCH_PRODUCTS = _env.list("SONDEVAL_FETCH_PRODUCTS", default=["l1c", "l2"])
+FETCH_DAYS = _env.float("SONDEVAL_FETCH_DAYS", 30)
 
 # People
 LOGIN_URL = "login"

@@ -12,7 +12,8 @@ class Job(models.Model):
 
     class Priority(models.IntegerChoices):
         FRESH = 0
-        REPROCESSING = 1
+        ROUTINE = 10
+        REPROCESSING = 20
 
     kind = models.CharField(max_length=50)
     arguments = models.JSONField(default=list)

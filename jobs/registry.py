@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 from celery import current_app
@@ -41,6 +42,7 @@ class Kind:
 
 
 KINDS: dict[str, Kind] = {}
+ROUTINES: dict[str, Callable[[], timedelta | None]] = {}
 
 
 def job(
@@ -51,6 +53,18 @@ def job(
     def declare(run: Callable[..., object]) -> Kind:
         KINDS[name] = Kind(name, run, on_failure)
         return KINDS[name]
+
+    return declare
+
+
+def routine(
+    name: str, every: Callable[[], timedelta | None]
+) -> Callable[[Callable[[], object]], Kind]:
+    """A job that beat's sweep keeps alive. ``every`` gives the pause between runs; None is off."""
+
+    def declare(run: Callable[[], object]) -> Kind:
+        ROUTINES[name] = every
+        return job(name)(run)
 
     return declare
 

@@ -11,8 +11,9 @@ from django.db import Error, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from jobs.locks import exclusive
 from jobs.models import Job
-from jobs.registry import KINDS, wake
+from jobs.registry import KINDS, ROUTINES, wake
 from sondeval import InputError
 from sondeval._words import printable
 
@@ -50,7 +51,8 @@ def run(job: Job) -> bool:
         logger.exception("The job %s failed", job)
         _try_again(job, f"{type(error).__name__}: {error}", _FIRST_PAUSE * job.attempts**2)
     else:
-        Job.objects.filter(pk=job.pk).delete()
+        if not _repeat(job, ""):
+            Job.objects.filter(pk=job.pk).delete()
     return True
 
 
@@ -59,6 +61,22 @@ def recover_lost() -> None:
     running = Job.objects.filter(status=Job.Status.RUNNING)
     for job in running.filter(alive_at__lt=timezone.now() - silence):
         _try_again(job, "the worker crashed, ran out of memory or was stopped", timedelta())
+
+
+def start_routines() -> None:
+    """Each routine that is switched on has one row, however many beats there are."""
+    with exclusive("routines"):
+        present = set(Job.objects.filter(kind__in=ROUTINES).values_list("kind", flat=True))
+        for name, every in ROUTINES.items():
+            if every() and name not in present:
+                KINDS[name].request(priority=Job.Priority.ROUTINE)
+
+
+def is_busy() -> bool:
+    """Whether the results of some upload are still on their way."""
+    return (
+        Job.objects.filter(priority=Job.Priority.FRESH).exclude(status=Job.Status.FAILED).exists()
+    )
 
 
 def retry(jobs: QuerySet[Job]) -> int:
@@ -75,6 +93,15 @@ def _claimed(job: Job) -> QuerySet[Job]:
     return Job.objects.filter(pk=job.pk, status=Job.Status.RUNNING, attempts=job.attempts)
 
 
+def _repeat(job: Job, error: str) -> bool:
+    """A routine waits for its next turn, whatever came of this one."""
+    pause = ROUTINES[job.kind]() if job.kind in ROUTINES else None
+    if pause:
+        due_at = timezone.now() + pause
+        _claimed(job).update(status=Job.Status.PENDING, attempts=0, error=error, due_at=due_at)
+    return bool(pause)
+
+
 def _try_again(job: Job, cause: str, pause: timedelta) -> None:
     if job.attempts >= MOST_ATTEMPTS:
         _give_up(job, f"given up after {job.attempts} attempts: {cause}")
@@ -87,6 +114,8 @@ def _try_again(job: Job, cause: str, pause: timedelta) -> None:
 @transaction.atomic
 def _give_up(job: Job, cause: str) -> None:
     cause, kind = printable(cause), KINDS.get(job.kind)
+    if _repeat(job, cause):
+        return
     if _claimed(job).update(status=Job.Status.FAILED, error=cause) and kind and kind.on_failure:
         kind.on_failure(cause, *job.arguments)
 

@@ -16,7 +16,8 @@ def work() -> None:
 
 @shared_task
 def sweep() -> None:
-    """Pick up the jobs of dead workers, and those whose call the broker lost."""
+    """Pick up the jobs of dead workers, those that have come due, and those the broker lost."""
     runner.recover_lost()
+    runner.start_routines()
     if waiting := runner.due()[:100].count():
         wake(waiting)

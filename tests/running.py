@@ -115,6 +115,12 @@ class Service:
         form = {"file": SimpleUploadedFile(name, content)}
         return self.api("uploads/", encode_multipart(BOUNDARY, form))
 
+    def is_idle(self):
+        """Whether all jobs but the routines are done, or have failed."""
+        code = "from jobs.registry import ROUTINES\n"
+        code += "print(Job.objects.exclude(kind__in=ROUTINES).exclude(status='failed').count())"
+        return command(self.environment, "manage", "shell", "-v0", "-c", code).stdout == "0\n"
+
     def assessed(self, count, query=""):
         """Waits until that many matchups have a decision."""
 

@@ -26,8 +26,8 @@ def work(db):
 def send(work):
     """Uploads bytes, lets all the work run, and returns the upload."""
 
-    def receive(content, name="file.csv"):
-        upload, _ = intake.receive(ContentFile(content), name)
+    def receive(content, name="file.csv", **details):
+        upload, _ = intake.receive(ContentFile(content), name, details=details)
         work()
         upload.refresh_from_db()
         return upload

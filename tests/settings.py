@@ -11,7 +11,8 @@ import tempfile
 os.environ["SONDEVAL_HOME"] = tempfile.mkdtemp(prefix="sondeval-test-")
 atexit.register(shutil.rmtree, os.environ["SONDEVAL_HOME"], ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("SONDEVAL_TEST_DATABASE_URL", "")
-os.environ.pop("CELERY_BROKER_URL", None)
+for _name in ("CELERY_BROKER_URL", "SONDEVAL_WATCH", "EUMETSAT_CONSUMER_KEY"):
+    os.environ.pop(_name, None)
 
 from config.settings import *  # noqa: E402, F403
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Case, QuerySet, When
+from django.db.models import QuerySet
 from django.db.models.functions import Abs
 
 from collocations import arrays
-from collocations.models import Matchup
+from collocations.models import Matchup, Recipe, Retrieval
 from sondeval.figures import adequacy
 from sondeval.figures.interactive import plotly_figure
 from sondeval.figures.panel import PALETTE, Panel, colour
@@ -33,15 +33,16 @@ def candidates(subject: Assessment) -> list[Candidate]:
     """The references of the subject's footprint: as many as there are colours, nearest in time."""
     others = (
         Assessment.objects.filter(
-            verdict__isnull=False, matchup__footprint=subject.matchup.footprint
+            verdict__isnull=False,
+            matchup__withdrawn=False,
+            matchup__footprint=subject.matchup.footprint,
         )
         .select_related("matchup__launch", "matchup__verdict")
-        .order_by(
-            Case(When(matchup=subject.matchup, then=0), default=1), Abs("matchup__time_offset_s")
-        )[: len(PALETTE)]
+        .exclude(matchup=subject.matchup)
+        .order_by("-verdict__best", Abs("matchup__time_offset_s"), "id")[: len(PALETTE) - 1]
     )
-    chosen = [subject if one.matchup_id == subject.matchup_id else one for one in others]
-    chosen.sort(key=lambda one: (one.matchup.launch.upload_id, one.matchup_id))
+    chosen = [subject, *others]
+    chosen.sort(key=lambda one: (Recipe.values.index(one.matchup.recipe), one.matchup_id))
     names = [one.matchup.reference for one in chosen]
     return [
         Candidate(
@@ -68,7 +69,13 @@ def evidence_context(subject: Assessment) -> dict[str, Any]:
     size = adequacy.residual_size(datasets)
     bands = [(name, subject.bands[name]) for name in BANDS if name in subject.bands]
     history = subject.matchup.assessments.order_by("id")
+    retrievals = list(
+        subject.matchup.footprint.retrievals.filter(in_force=True).order_by("product")
+    )
     return {
+        "retrievals": [
+            (one, [drawn(panel) for panel in _differences(datasets, one)]) for one in retrievals
+        ],
         "candidates": references,
         "profile_figures": [
             drawn(panel)
@@ -82,3 +89,7 @@ def evidence_context(subject: Assessment) -> dict[str, Any]:
         "bands": [(name.replace("_", " ").capitalize(), band) for name, band in bands],
         "history": history.select_related("policy").prefetch_related("reviews__reviewer"),
     }
+
+
+def _differences(datasets: adequacy.Candidates, retrieval: Retrieval) -> list[Panel]:
+    return adequacy.differences(datasets, retrieval.profile()) if retrieval.usable else []

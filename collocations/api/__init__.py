@@ -6,4 +6,5 @@ RESOURCES = {
     "launches": views.LaunchViewSet,
     "granules": views.GranuleViewSet,
     "footprints": views.FootprintViewSet,
+    "retrievals": views.RetrievalViewSet,
 }

@@ -1,11 +1,17 @@
 """Fields are listed one by one: each is a promise to the programs that read it."""
 
+from typing import Any
+
 from rest_framework import serializers
 
-from collocations.models import Footprint, Granule, Launch, Site, Upload
+from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Source, Upload
 
 
 class SiteSerializer(serializers.ModelSerializer):
+    identifiers: serializers.Field = serializers.StringRelatedField(many=True)
+    network = serializers.CharField(source="network.name", allow_null=True)
+    criteria = serializers.DictField(source="criteria.settings")
+
     class Meta:
         model = Site
         fields = [
@@ -14,8 +20,11 @@ class SiteSerializer(serializers.ModelSerializer):
             "latitude",
             "longitude",
             "altitude_m",
-            "radius_km",
-            "window_minutes",
+            "mobile",
+            "simulated",
+            "identifiers",
+            "network",
+            "criteria",
         ]
 
 
@@ -36,25 +45,50 @@ class UploadSerializer(serializers.ModelSerializer):
             "summary",
             "warnings",
             "error",
+            "deleted_at",
         ]
 
 
-class NewUploadSerializer(serializers.Serializer):
+class DetailsSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Upload
+        fields = list(Upload.DETAILS)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        Upload(**{name: attrs.get(name) for name in Upload.DETAILS}).clean()
+        return attrs
+
+
+class NewUploadSerializer(DetailsSerializer):
     # An empty file becomes a failed upload like any other bad one, so that there is a record.
     file = serializers.FileField(allow_empty_file=True)
 
+    class Meta(DetailsSerializer.Meta):
+        fields = ["file", *Upload.DETAILS]
+
+
+class SourceSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Source
+        fields = ["upload", "format", "in_force"]
+
 
 class LaunchSerializer(serializers.ModelSerializer):
+    sources = SourceSerializer(many=True)
+
     class Meta:
         model = Launch
         fields = [
             "id",
             "site",
-            "upload",
+            "sources",
             "launch_time",
+            "nominal_time",
             "latitude",
             "longitude",
             "instrument",
+            "sonde_type",
+            "direction",
             "levels",
             "top_pressure_hpa",
             "warnings",
@@ -68,7 +102,10 @@ class GranuleSerializer(serializers.ModelSerializer):
         fields = [
             "id",
             "upload",
+            "kind",
             "platform",
+            "version",
+            "processed",
             "start_time",
             "end_time",
             "footprints_in_file",
@@ -94,5 +131,23 @@ class FootprintSerializer(serializers.ModelSerializer):
             "land_fraction",
             "cloud_fraction",
             "degraded",
+            "simulated",
+        ]
+
+
+class RetrievalSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Retrieval
+        fields = [
+            "id",
+            "footprint",
+            "granule",
+            "product",
+            "version",
+            "in_force",
+            "usable",
+            "flags",
+            "temperature_dofs",
+            "humidity_dofs",
             "simulated",
         ]

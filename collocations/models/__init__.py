@@ -1,7 +1,25 @@
-from collocations.models.granule import Footprint, Granule
-from collocations.models.launch import Launch
-from collocations.models.matchup import Matchup
-from collocations.models.site import Site
+from collocations.models.feeds import FetchedProduct, WatchedFile
+from collocations.models.footprint import Footprint, Retrieval, Sighting
+from collocations.models.granule import Granule, ModelGrid
+from collocations.models.launch import Launch, Source
+from collocations.models.matchup import Matchup, Recipe
+from collocations.models.site import Network, Site, SiteIdentifier
 from collocations.models.upload import Upload
 
-__all__ = ["Footprint", "Granule", "Launch", "Matchup", "Site", "Upload"]
+__all__ = [
+    "FetchedProduct",
+    "Footprint",
+    "Granule",
+    "Launch",
+    "Matchup",
+    "ModelGrid",
+    "Network",
+    "Recipe",
+    "Retrieval",
+    "Sighting",
+    "Site",
+    "SiteIdentifier",
+    "Source",
+    "Upload",
+    "WatchedFile",
+]

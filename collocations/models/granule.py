@@ -1,15 +1,20 @@
 from django.db import models
 
-from collocations import arrays
 from collocations.models.upload import Upload
-from sondeval import Spectrum
 
 
 class Granule(models.Model):
     """One IASI file. Only its footprints near a site become rows; all their positions are kept."""
 
+    class Kind(models.TextChoices):
+        SPECTRA = "spectra"
+        RETRIEVALS = "retrievals"
+
     upload = models.OneToOneField(Upload, models.PROTECT)
+    kind = models.CharField(max_length=12, choices=Kind)
     platform = models.CharField(max_length=200, blank=True)
+    version = models.CharField(max_length=100, blank=True)
+    processed = models.DateTimeField(null=True)
     start_time = models.DateTimeField(db_index=True)
     end_time = models.DateTimeField(db_index=True)
     footprints_in_file = models.PositiveIntegerField()
@@ -22,24 +27,14 @@ class Granule(models.Model):
         return name + " (simulated)" * (self.simulated and "simulated" not in name)
 
 
-class Footprint(models.Model):
-    granule = models.ForeignKey(Granule, models.PROTECT, related_name="footprints")
-    index = models.PositiveIntegerField(help_text="Its place in the file, counted from 0.")
-    time = models.DateTimeField(db_index=True)
-    latitude = models.FloatField()
-    longitude = models.FloatField()
-    satellite_zenith_angle = models.FloatField()
-    solar_zenith_angle = models.FloatField(null=True)
-    land_fraction = models.FloatField(null=True)
-    cloud_fraction = models.FloatField(null=True)
-    degraded = models.BooleanField(default=False)
-    spectrum_sha256 = models.CharField(max_length=64)
+class ModelGrid(models.Model):
+    """A weather model's file. Profiles are taken from it wherever IASI passes over a site."""
 
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["granule", "index"], name="footprint_once")]
+    upload = models.OneToOneField(Upload, models.PROTECT)
+    start_time = models.DateTimeField(db_index=True)
+    end_time = models.DateTimeField(db_index=True)
+    south = models.FloatField()
+    north = models.FloatField()
 
     def __str__(self) -> str:
-        return f"{self.granule}, footprint {self.index}"
-
-    def spectrum(self) -> Spectrum:
-        return arrays.load_spectrum(self.spectrum_sha256)
+        return str(self.upload)

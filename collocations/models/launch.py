@@ -1,4 +1,5 @@
 from django.db import models
+from django.urls import reverse
 
 from collocations import arrays
 from collocations.models.site import Site
@@ -7,28 +8,60 @@ from sondeval import Sounding
 
 
 class Launch(models.Model):
-    """One flight, or one model profile that stands in for a flight."""
+    """One sonde's flight, or a model profile. Its facts are those of its sources in force."""
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="launches")
-    upload = models.ForeignKey(Upload, models.PROTECT, related_name="launches")
-    index = models.PositiveIntegerField(help_text="Its place in the file, counted from 0.")
     launch_time = models.DateTimeField(db_index=True)
+    nominal_time = models.BooleanField(help_text="Only the synoptic hour is known.")
     latitude = models.FloatField()
     longitude = models.FloatField()
     instrument = models.CharField(max_length=200, blank=True)
+    sonde_type = models.CharField(max_length=40, blank=True)
+    direction = models.CharField(max_length=10)
     levels = models.PositiveIntegerField()
     top_pressure_hpa = models.FloatField("top (hPa)")
     warnings = models.JSONField(default=list)
     simulated = models.BooleanField(default=False)
     sounding_sha256 = models.CharField(max_length=64)
 
+    # No footprint outside these bounds can meet the site's criteria.
+    reach_km = models.FloatField()
+    earliest = models.DateTimeField()
+    latest = models.DateTimeField(db_index=True)
+
+    searched_at = models.DateTimeField("Data Store searched", null=True)
+
     class Meta:
         verbose_name_plural = "launches"
-        constraints = [models.UniqueConstraint(fields=["upload", "index"], name="launch_once")]
 
     def __str__(self) -> str:
         name = f"{self.site} {self.launch_time:%Y-%m-%d %H:%M} {self.instrument}".strip()
         return name + " (simulated)" * (self.simulated and "simulated" not in name)
 
+    def get_absolute_url(self) -> str:
+        return reverse("launch", args=[self.pk])
+
+    @property
+    def circle(self) -> tuple[float, float, float]:
+        return self.latitude, self.longitude, self.reach_km
+
     def sounding(self) -> Sounding:
         return arrays.load_sounding(self.sounding_sha256)
+
+
+class Source(models.Model):
+    """What one file says of one launch. It is kept when a better one replaces it."""
+
+    launch = models.ForeignKey(Launch, models.PROTECT, related_name="sources")
+    upload = models.ForeignKey(Upload, models.PROTECT, related_name="sources")
+    key = models.CharField(max_length=60, help_text="Which of the file's soundings it is.")
+    format = models.CharField(max_length=100)
+    in_force = models.BooleanField(default=False)
+    sounding_sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["upload", "key"], name="source_once")]
+
+    def __str__(self) -> str:
+        return f"{self.upload} ({self.format})"

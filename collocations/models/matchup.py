@@ -1,25 +1,46 @@
 from django.db import models
 from django.urls import reverse
 
-from collocations.models.granule import Footprint
+from collocations import arrays
+from collocations.models.footprint import Footprint
 from collocations.models.launch import Launch
 from collocations.models.site import Site
+from sondeval import Sounding
+
+
+class Recipe(models.TextChoices):
+    BEST_ESTIMATE = "best_estimate", "best estimate"
+    IN_SITU = "in_situ", "corrected in situ"
+    VOMEL = "vomel", "corrected after Vömel"
+    AS_MEASURED = "as_measured", "as measured"
+    MODEL = "model", "model alone"
 
 
 class Matchup(models.Model):
-    """A launch and a footprint near enough to be tested. Site and time are copied for speed."""
+    """A reference made from a launch, and a footprint to test it against.
+
+    Site and time are copied here for speed.
+    """
 
     launch = models.ForeignKey(Launch, models.PROTECT, related_name="matchups")
     footprint = models.ForeignKey(Footprint, models.PROTECT, related_name="matchups")
+    recipe = models.CharField(max_length=20, choices=Recipe)
     site = models.ForeignKey(Site, models.PROTECT, related_name="matchups")
     time = models.DateTimeField("overpass", db_index=True)
     distance_km = models.FloatField("distance (km)")
-    time_offset_s = models.FloatField("overpass minus launch (s)")
+    time_offset_s = models.FloatField("overpass minus sonde (s)")
     simulated = models.BooleanField(default=False)
+    withdrawn = models.BooleanField(
+        default=False, help_text="The criteria or the recipe no longer apply."
+    )
+    sounding_sha256 = models.CharField(max_length=64)
+    spectrum_sha256 = models.CharField(max_length=64, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["launch", "footprint"], name="matchup_once")]
+        constraints = [
+            models.UniqueConstraint(fields=["launch", "footprint", "recipe"], name="matchup_once")
+        ]
 
     def __str__(self) -> str:
         return f"Matchup {self.pk}" + " (simulated)" * self.simulated
@@ -30,8 +51,13 @@ class Matchup(models.Model):
     @property
     def reference(self) -> str:
         """What is tested against the footprint, in a few words."""
-        return self.launch.instrument or "Sonde"
+        if self.recipe == Recipe.MODEL:
+            return self.launch.instrument
+        return f"{self.launch.instrument or 'Sonde'}, {self.get_recipe_display()}"
 
     @property
     def time_offset_minutes(self) -> float:
         return self.time_offset_s / 60
+
+    def sounding(self) -> Sounding:
+        return arrays.load_sounding(self.sounding_sha256)

@@ -1,34 +1,102 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-#: The widest criteria that a site may have; they bound every search.
-WIDEST_RADIUS_KM = 500
-WIDEST_WINDOW_MINUTES = 720
+from sondeval import InputError
+from sondeval.methods.collocation import PRESETS, Criteria
+
+LATITUDE = [MinValueValidator(-90), MaxValueValidator(90)]
+LONGITUDE = [MinValueValidator(-180), MaxValueValidator(180)]
 
 
-def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
-    return [MinValueValidator(low), MaxValueValidator(high)]
+def _presets() -> list[tuple[str, str]]:
+    return [(name, name) for name in PRESETS]
 
 
-class Site(models.Model):
-    """Where sondes are launched, and how near a footprint must be to be tested against them."""
+class Collocating(models.Model):
+    """Says which footprints are tested against a launch: a preset, and changes to it."""
 
     name = models.CharField(max_length=200)
-    latitude = models.FloatField(validators=between(-90, 90))
-    longitude = models.FloatField(validators=between(-180, 180))
-    altitude_m = models.FloatField("altitude (m)", null=True, blank=True)
-    radius_km = models.FloatField(
-        "radius (km)", default=50, validators=between(1, WIDEST_RADIUS_KM)
-    )
-    window_minutes = models.FloatField(
-        "window (minutes)",
-        default=120,
-        validators=between(1, WIDEST_WINDOW_MINUTES),
-        help_text="Before or after the launch.",
+    preset = models.CharField(max_length=50, blank=True, choices=_presets)
+    criteria_changes = models.JSONField(
+        default=dict, blank=True, help_text='Such as {"radius_km": 25, "window_minutes": 30}.'
     )
 
     class Meta:
+        abstract = True
         ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def criteria(self) -> Criteria:
+        base = PRESETS[self.preset].settings() if self.preset else self._inherited()
+        return Criteria.from_settings(base | (self.criteria_changes or {}))
+
+    def _inherited(self) -> dict[str, Any]:
+        return {}
+
+    def clean(self) -> None:
+        self.criteria_changes = self.criteria_changes or {}
+        try:
+            if not isinstance(self.criteria_changes, dict):
+                raise InputError("give settings by name, between braces")
+            _ = self.criteria
+        except InputError as error:
+            raise ValidationError({"criteria_changes": str(error)}) from error
+
+
+class Network(Collocating):
+    """Sites that share their criteria."""
+
+
+class Site(Collocating):
+    """Where sondes are launched. A ship or a mobile station has no position."""
+
+    network = models.ForeignKey(Network, models.PROTECT, null=True, blank=True)
+    latitude = models.FloatField(null=True, blank=True, validators=LATITUDE)
+    longitude = models.FloatField(null=True, blank=True, validators=LONGITUDE)
+    altitude_m = models.FloatField("altitude (m)", null=True, blank=True)
+    simulated = models.BooleanField(default=False, help_text="No real launch joins such a site.")
+    skipped_recipes = models.JSONField(default=list, blank=True)
+    surface = models.CharField(max_length=20, blank=True)
+    emissivity_sha256 = models.CharField(max_length=64, blank=True, editable=False)
+    coefficients_sha256 = models.CharField(max_length=64, blank=True, editable=False)
+
+    @property
+    def mobile(self) -> bool:
+        return self.latitude is None
+
+    @property
+    def setup(self) -> str:
+        """The site's own choices for the forward model, as an assessment records them."""
+        choices = {
+            "surface": self.surface,
+            "emissivity": self.emissivity_sha256,
+            "coefficients": self.coefficients_sha256,
+        }
+        return " ".join(f"{name}={value}" for name, value in choices.items() if value)
+
+    def _inherited(self) -> dict[str, Any]:
+        return self.network.criteria.settings() if self.network else {}
+
+    def clean(self) -> None:
+        super().clean()
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValidationError("Give both latitude and longitude, or neither for a mobile site.")
+
+
+class SiteIdentifier(models.Model):
+    """A WMO number, GRUAN code, IGRA identifier or call sign."""
+
+    site = models.ForeignKey(Site, models.CASCADE, related_name="identifiers")
+    code = models.CharField(max_length=40, unique=True)
+
+    def __str__(self) -> str:
+        return self.code
+
+    def clean(self) -> None:
+        self.code = self.code.upper()

@@ -1,6 +1,9 @@
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+
+from collocations.models.site import LATITUDE, LONGITUDE, Site
 
 
 class Upload(models.Model):
@@ -9,6 +12,7 @@ class Upload(models.Model):
     class Status(models.TextChoices):
         PENDING = "pending"
         DONE = "done"
+        NEEDS_DETAILS = "needs_details"
         FAILED = "failed"
 
     name = models.CharField(max_length=255)
@@ -21,9 +25,31 @@ class Upload(models.Model):
     summary = models.TextField(blank=True)
     warnings = models.JSONField(default=list)
     error = models.TextField(blank=True)
+    deleted_at = models.DateTimeField(null=True, help_text="When retention removed the bytes.")
+
+    # What the sender supplied, for a sounding that does not say.
+    site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True)
+    launch_time = models.DateTimeField("launch time (UTC)", null=True, blank=True)
+    date = models.DateField("date (UTC)", null=True, blank=True)
+    latitude = models.FloatField(null=True, blank=True, validators=LATITUDE)
+    longitude = models.FloatField(null=True, blank=True, validators=LONGITUDE)
+
+    DETAILS = ("site", "launch_time", "date", "latitude", "longitude")
 
     def __str__(self) -> str:
         return self.name
 
     def get_absolute_url(self) -> str:
         return reverse("upload", args=[self.pk])
+
+    @property
+    def takes_details(self) -> bool:
+        """Also after a failure that the details themselves may have caused."""
+        has_details = any(getattr(self, name) is not None for name in self.DETAILS)
+        return self.status == self.Status.NEEDS_DETAILS or (
+            self.status == self.Status.FAILED and has_details
+        )
+
+    def clean(self) -> None:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValidationError("Give both latitude and longitude, or neither.")

@@ -1,5 +1,6 @@
 from typing import cast
 
+from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -8,45 +9,68 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from collocations import intake
-from collocations.models import Upload
-from jobs.models import Job
+from collocations.models import Launch, Sighting, Upload
+from jobs.runner import is_busy
 from reports.views.paging import page_of
 from sondeval._words import counted
 from validation.evidence import matchups_with_verdicts
 
 
+class DetailsForm(forms.ModelForm):
+    class Meta:
+        model = Upload
+        fields = list(Upload.DETAILS)
+        widgets = {
+            "launch_time": forms.DateTimeInput({"type": "datetime-local", "step": 1}),
+            "date": forms.DateInput({"type": "date"}),
+        }
+
+
+def _may_upload(request: HttpRequest) -> bool:
+    allowed = request.user.has_perm("collocations.add_upload")
+    if request.method == "POST" and not allowed:
+        raise PermissionDenied
+    return allowed
+
+
 def upload_list(request: HttpRequest) -> HttpResponse:
-    if request.method == "POST":
-        return _receive(request)
+    form = DetailsForm(request.POST if request.method == "POST" else None)
+    if _may_upload(request) and form.is_valid():
+        return _receive(request, form.cleaned_data)
     page = page_of(Upload.objects.select_related("owner").order_by("-id"), request)
     busy = any(upload.status == Upload.Status.PENDING for upload in page)
-    return render(request, "reports/uploads.html", {"page": page, "busy": busy})
+    return render(request, "reports/uploads.html", {"page": page, "busy": busy, "form": form})
 
 
-def _receive(request: HttpRequest) -> HttpResponse:
-    if not request.user.has_perm("collocations.add_upload"):
-        raise PermissionDenied
+def _receive(request: HttpRequest, details: intake.Details) -> HttpResponse:
     files, owner = request.FILES.getlist("file"), cast(User, request.user)
-    received = [intake.receive(file, file.name or "", owner) for file in files]
+    received = [intake.receive(file, file.name or "", owner, details) for file in files]
     if not received:
         messages.error(request, "Choose at least one file.")
     new = sum(is_new for _, is_new in received)
     if new:
         messages.success(request, f"Received {counted(new, 'file')}.")
     if old := len(received) - new:
-        messages.info(request, f"Already here, so nothing changed: {counted(old, 'file')}.")
+        messages.info(request, f"Here already: {counted(old, 'file')}.")
     return redirect(received[0][0] if len(received) == 1 else "uploads")
 
 
 def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
-    upload = get_object_or_404(Upload, pk=pk)
-    ours = Q(launch__upload=upload) | Q(footprint__granule__upload=upload)
+    upload, form = get_object_or_404(Upload, pk=pk), None
+    if _may_upload(request) and upload.takes_details:
+        given = {name: getattr(upload, name) for name in Upload.DETAILS}
+        form = DetailsForm(request.POST if request.method == "POST" else None, initial=given)
+        if form.is_valid():
+            intake.supply(upload, form.cleaned_data)
+            return redirect(upload)
+    launches = Launch.objects.filter(pk__in=upload.sources.values("launch"))
+    footprints = Sighting.objects.filter(granule__upload=upload).values("footprint")
+    ours = matchups_with_verdicts().filter(Q(launch__in=launches) | Q(footprint__in=footprints))
     context = {
         "upload": upload,
-        "launches": upload.launches.select_related("site").order_by("index")[:50],
-        "page": page_of(matchups_with_verdicts().filter(ours).order_by("id"), request),
-        "busy": Job.objects.filter(priority=Job.Priority.FRESH)
-        .exclude(status=Job.Status.FAILED)
-        .exists(),
+        "form": form,
+        "launches": launches.select_related("site").order_by("launch_time")[:20],
+        "page": page_of(ours.filter(withdrawn=False).order_by("id"), request),
+        "busy": is_busy(),
     }
     return render(request, "reports/upload.html", context)

@@ -4,8 +4,10 @@ import argparse
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from sondeval.cli import _soundings
 from sondeval.cli._output import Report, progress_bar
 from sondeval.cli._service import set_up_django
+from sondeval.formats.detect import is_one_source
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,12 +15,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-wait", action="store_true", help="store the files and leave the reading to a worker"
     )
+    parser.add_argument("--site", help="the name or identifier of the soundings' site")
+    _soundings.add_known_options(parser)
 
 
 def _files(paths: Sequence[Path]) -> Iterator[Path]:
+    """An unpacked MW41 archive counts as one file."""
     for path in paths:
-        if path.is_dir():
-            yield from sorted(p for p in path.rglob("[!.]*") if p.is_file())
+        if path.is_dir() and not is_one_source(path):
+            inside = sorted(path.glob("[!.]*"))
+            yield from _files(
+                [p for p in inside if p.is_file() or (p.is_dir() and not p.is_symlink())]
+            )
         else:
             yield path
 
@@ -26,14 +34,16 @@ def _files(paths: Sequence[Path]) -> Iterator[Path]:
 def run(arguments: argparse.Namespace) -> Report:
     set_up_django()
     from collocations.intake import receive_path
+    from collocations.sites import named
     from config.bootstrap import migrate
 
     migrate()
+    details = vars(_soundings.known(arguments)) | {"site": arguments.site and named(arguments.site)}
     files, uploads, problems = list(_files(arguments.paths)), [], []
     with progress_bar("Ingesting") as progress:
         for done, path in enumerate(files, start=1):
             try:
-                upload, is_new = receive_path(path, read_now=not arguments.no_wait)
+                upload, is_new = receive_path(path, read_now=not arguments.no_wait, details=details)
             except OSError as error:
                 problems.append(f"{path}: {error.strerror}")
             else:

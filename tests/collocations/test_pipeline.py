@@ -74,10 +74,14 @@ def test_a_wider_radius_finds_footprints_that_were_not_kept(send, work):
     send(spectrum_file(latitude=68.0))
     assert not Footprint.objects.exists()
     site = Site.objects.get()
-    site.radius_km = 100
+    site.criteria_changes = {"radius_km": 100}
     site.save()
     work()
     assert Matchup.objects.get().verdict.decision == "accept"
+    site.criteria_changes = {}
+    site.save()
+    work()
+    assert Matchup.objects.get().withdrawn
 
 
 def test_a_match_across_the_date_line(send):

@@ -29,7 +29,7 @@ def is_running(pid):
 
 def test_first_use_then_ctrl_c_then_second_use(environment):
     with Service(environment, "--demo") as service:
-        demo = sorted(service.assessed(4), key=lambda matchup: matchup["id"])
+        demo = wait_for(lambda: service.is_idle() and service.assessed(4))
         assert sorted(one["decision"] for one in demo) == ["accept", "accept", "reject", "reject"]
         assert all(one["simulated"] for one in demo)
         assert len(service.password) == 20
@@ -74,8 +74,8 @@ def test_beats_sweep_finishes_the_work_of_a_killed_worker(environment):
     count = 30
     with Service(environment | {"SONDEVAL_JOB_SILENCE_SECONDS": "3"}) as service:
         service.upload("sounding", sounding_file())
-        for second in range(count):
-            service.upload("spectrum", spectrum_file(time=OVERPASS + timedelta(seconds=second)))
+        for minute in range(count):
+            service.upload("spectrum", spectrum_file(time=OVERPASS + timedelta(minutes=minute)))
         service.assessed(1)
         for pid, words in service.descendants().items():
             if " worker" in words or "valkey" in words:

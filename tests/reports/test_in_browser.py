@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.running import command
+from tests.running import command, wait_for
 
 
 def test_the_real_pair_gets_the_command_lines_decision(shared, service, page):
@@ -35,12 +35,12 @@ def test_the_real_pair_gets_the_command_lines_decision(shared, service, page):
 
 
 def test_a_reviewer_overrules_the_demo(service, page):
-    service.assessed(4, "simulated=true")
+    wait_for(service.is_idle)
     page.goto("/admin/validation/assessment/?decision__exact=reject&simulated__exact=1")
     page.locator("#result_list tbody a").first.click()
     page.locator(".plot .main-svg").first.wait_for()
     assert page.locator(".candidates article").count() == 4
-    assert page.locator(".plot.js-plotly-plot").count() == 8
+    assert page.locator(".plot.js-plotly-plot").count() == 10
     page.get_by_label("Overrule: accept").check()
     page.get_by_label("Reason").fill("Good enough for temperature.")
     page.get_by_role("button", name="Save the review").click()

@@ -27,7 +27,7 @@ def test_every_resource_can_be_listed_and_read(get, matchup, reviewer):
 def test_matchups_filter_by_the_decision_in_force(get, matchup, send):
     send(sounding_file(moisture=0.5, instrument="Dry"))
     assert [one["reference"] for one in get("matchups", decision="reject").json()["results"]] == [
-        "Dry"
+        "Dry, as measured"
     ]
     assert get("matchups", decision="maybe").status_code == 400
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from accounts.admin import ReadOnlyAdmin
 from jobs.locks import exclusive
 from validation.models import Policy
-from validation.tasks import reassess_all
+from validation.tasks import reassess
 
 
 @admin.register(Policy)
@@ -27,4 +27,4 @@ class PolicyAdmin(ReadOnlyAdmin):
         with exclusive("policy"):
             obj.version, obj.author = Policy.in_force().version + 1, cast(User, request.user)
             obj.save()
-            reassess_all.request()
+            reassess.request(None)

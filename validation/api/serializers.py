@@ -1,7 +1,7 @@
 from rest_framework import serializers
 
 from collocations.models import Matchup
-from validation.models import Assessment, Decision, Policy, Review
+from validation.models import DECISIONS_IN_FORCE, Assessment, Policy, Review
 
 
 class PolicySerializer(serializers.ModelSerializer):
@@ -30,6 +30,7 @@ class AssessmentSerializer(serializers.ModelSerializer):
             "sounding_sha256",
             "spectrum_sha256",
             "coefficients_sha256",
+            "setup",
             "program_version",
             "created_at",
         ]
@@ -46,9 +47,12 @@ class ReviewSerializer(serializers.ModelSerializer):
 class MatchupSerializer(serializers.ModelSerializer):
     """``decision`` is the one in force; it is null until the matchup has been assessed."""
 
-    decision = serializers.ChoiceField(Decision.choices, source="verdict.decision", allow_null=True)
+    decision = serializers.ChoiceField(
+        DECISIONS_IN_FORCE, source="verdict.decision", allow_null=True
+    )
     assessment = AssessmentSerializer(source="verdict.assessment", allow_null=True)
     review = ReviewSerializer(source="verdict.review", allow_null=True)
+    best = serializers.BooleanField(source="verdict.best", allow_null=True)
     platform = serializers.CharField(source="footprint.granule.platform")
 
     class Meta:
@@ -58,7 +62,10 @@ class MatchupSerializer(serializers.ModelSerializer):
             "site",
             "launch",
             "footprint",
+            "recipe",
             "reference",
+            "best",
+            "withdrawn",
             "platform",
             "time",
             "distance_km",

@@ -1,3 +1,4 @@
+from django.db.models import QuerySet
 from django.http import FileResponse
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -16,6 +17,10 @@ class MatchupViewSet(ReadOnlyModelViewSet):
     )
     serializer_class = serializers.MatchupSerializer
     filterset_class = MatchupFilter
+
+    def filter_queryset(self, queryset: QuerySet) -> QuerySet:
+        """A withdrawn matchup leaves the list, but keeps its address."""
+        return queryset if self.detail else super().filter_queryset(queryset)
 
 
 class PolicyViewSet(ReadOnlyModelViewSet):

@@ -1,4 +1,19 @@
-from validation.models.assessment import Assessment, Decision, Review, Verdict
+from validation.models.assessment import (
+    DECISIONS_IN_FORCE,
+    NOT_TESTED,
+    Assessment,
+    Decision,
+    Review,
+    Verdict,
+)
 from validation.models.policy import Policy
 
-__all__ = ["Assessment", "Decision", "Policy", "Review", "Verdict"]
+__all__ = [
+    "DECISIONS_IN_FORCE",
+    "NOT_TESTED",
+    "Assessment",
+    "Decision",
+    "Policy",
+    "Review",
+    "Verdict",
+]

@@ -12,6 +12,11 @@ class Decision(models.TextChoices):
     INCONCLUSIVE = "inconclusive"
 
 
+#: Of a footprint that has a retrieval and no spectrum.
+NOT_TESTED = "not_tested"
+DECISIONS_IN_FORCE = [*Decision.choices, (NOT_TESTED, "Not tested")]
+
+
 class Assessment(Record):
     """The machine's decision, with all that is needed to make it again."""
 
@@ -30,6 +35,7 @@ class Assessment(Record):
     sounding_sha256 = models.CharField(max_length=64)
     spectrum_sha256 = models.CharField(max_length=64)
     coefficients_sha256 = models.CharField(max_length=64)
+    setup = models.CharField(max_length=200, blank=True, help_text="The site's own choices.")
     program_version = models.CharField(max_length=40)
     evidence_sha256 = models.CharField(max_length=64)
 
@@ -42,6 +48,7 @@ class Assessment(Record):
                     "sounding_sha256",
                     "spectrum_sha256",
                     "coefficients_sha256",
+                    "setup",
                 ],
                 name="assessment_once",
             )
@@ -71,9 +78,12 @@ class Verdict(models.Model):
     """The decision in force for a matchup. Only :mod:`validation.verdicts` writes it."""
 
     matchup = models.OneToOneField(Matchup, models.PROTECT, primary_key=True)
-    assessment = models.OneToOneField(Assessment, models.PROTECT)
+    assessment = models.OneToOneField(Assessment, models.PROTECT, null=True)
     review = models.OneToOneField(Review, models.PROTECT, null=True)
-    decision = models.CharField("decision in force", max_length=12, choices=Decision, db_index=True)
+    decision = models.CharField(
+        "decision in force", max_length=12, choices=DECISIONS_IN_FORCE, db_index=True
+    )
+    best = models.BooleanField(default=False, help_text="Among its footprint's references.")
     changed_at = models.DateTimeField(auto_now=True, db_index=True)
 
     def __str__(self) -> str:

@@ -6,7 +6,7 @@ async function refresh() {
   if (response?.ok) {
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     const fresh = page.getElementById("live");
-    if (!fresh) return location.reload();
+    if (!fresh || fresh.dataset.stage !== shown.dataset.stage) return location.reload();
     if (!fresh.isEqualNode(shown)) shown.replaceWith(fresh);
   }
   setTimeout(refresh, 1500);

@@ -1,13 +1,7 @@
 from django.contrib import admin
 
 from accounts.admin import ReadOnlyAdmin
-from collocations.models import Footprint, Granule, Launch, Site, Upload
-
-
-@admin.register(Site)
-class SiteAdmin(admin.ModelAdmin):
-    list_display = ["name", "latitude", "longitude", "radius_km", "window_minutes"]
-    search_fields = ["name"]
+from collocations.models import FetchedProduct, Footprint, Granule, Launch, Retrieval, Upload
 
 
 @admin.register(Upload)
@@ -21,15 +15,27 @@ class UploadAdmin(ReadOnlyAdmin):
 @admin.register(Launch)
 class LaunchAdmin(ReadOnlyAdmin):
     list_display = ["launch_time", "site", "instrument", "top_pressure_hpa", "simulated"]
-    list_filter = ["simulated", ("site", admin.RelatedOnlyFieldListFilter)]
+    list_filter = ["simulated", "sonde_type", ("site", admin.RelatedOnlyFieldListFilter)]
 
 
 @admin.register(Granule)
 class GranuleAdmin(ReadOnlyAdmin):
-    list_display = ["start_time", "platform", "footprints_in_file", "channels", "simulated"]
-    list_filter = ["platform", "simulated"]
+    list_display = ["start_time", "platform", "kind", "version", "footprints_in_file", "simulated"]
+    list_filter = ["platform", "kind", "simulated"]
 
 
 @admin.register(Footprint)
 class FootprintAdmin(ReadOnlyAdmin):
     list_display = ["time", "latitude", "longitude", "satellite_zenith_angle", "granule", "index"]
+
+
+@admin.register(Retrieval)
+class RetrievalAdmin(ReadOnlyAdmin):
+    list_display = ["__str__", "footprint", "in_force", "usable", "humidity_dofs"]
+    list_filter = ["product", "in_force", "usable"]
+
+
+@admin.register(FetchedProduct)
+class FetchedProductAdmin(ReadOnlyAdmin):
+    list_display = ["identifier", "collection", "upload"]
+    list_select_related = ["upload"]

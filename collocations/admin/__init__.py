@@ -1,0 +1,3 @@
+from collocations.admin import records, sites
+
+__all__ = ["records", "sites"]

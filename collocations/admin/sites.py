@@ -1,0 +1,80 @@
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
+
+from collocations import storage
+from collocations.models import Network, Recipe, Site, SiteIdentifier
+from sondeval import Emissivity, InputError
+from sondeval.radiance.surface import SURFACES
+
+
+class SiteForm(forms.ModelForm):
+    skipped_recipes = forms.MultipleChoiceField(
+        choices=Recipe.choices, widget=forms.CheckboxSelectMultiple, required=False
+    )
+    surface = forms.ChoiceField(
+        choices=[("", "land or sea, by footprint"), *zip(SURFACES, SURFACES, strict=True)],
+        required=False,
+    )
+    emissivity = forms.FileField(required=False, help_text="A table; it overrides the surface.")
+    coefficients = forms.FileField(required=False, help_text="From sondeval train.")
+    forget_files = forms.BooleanField(required=False, label="Forget the site's own files")
+
+    def clean_emissivity(self) -> UploadedFile | None:
+        if table := self.cleaned_data["emissivity"]:
+            with tempfile.NamedTemporaryFile() as copy:
+                copy.writelines(table.chunks())
+                copy.flush()
+                try:
+                    Emissivity.load(Path(copy.name))
+                except InputError as error:
+                    named = InputError(error.cause, table.name, error.line)
+                    raise forms.ValidationError(str(named)) from error
+        return table
+
+    def save(self, commit: bool = True) -> Any:
+        for name in ("emissivity", "coefficients"):
+            if file := self.cleaned_data[name]:
+                setattr(self.instance, f"{name}_sha256", storage.keep("settings", file))
+            elif self.cleaned_data["forget_files"]:
+                setattr(self.instance, f"{name}_sha256", "")
+        return super().save(commit)
+
+
+class IdentifierInline(admin.TabularInline):
+    model = SiteIdentifier
+    extra = 1
+
+
+@admin.register(Site)
+class SiteAdmin(admin.ModelAdmin):
+    form = SiteForm
+    inlines = [IdentifierInline]
+    list_display = ["name", "network", "latitude", "longitude", "preset"]
+    list_filter = ["network", "simulated"]
+    list_select_related = ["network"]
+    search_fields = ["name", "identifiers__code"]
+    readonly_fields = ["setup"]
+    fieldsets = [
+        (None, {"fields": ["name", "network", "latitude", "longitude", "altitude_m", "simulated"]}),
+        ("Matchups", {"fields": ["preset", "criteria_changes", "skipped_recipes"]}),
+        (
+            "Forward model",
+            {"fields": ["surface", "emissivity", "coefficients", "forget_files", "setup"]},
+        ),
+    ]
+
+    def get_fieldsets(self, request: Any, obj: Site | None = None) -> Any:
+        """Someone who may only look is shown no file inputs."""
+        if obj is None or self.has_change_permission(request, obj):
+            return self.fieldsets
+        return [*self.fieldsets[:2], ("Forward model", {"fields": ["setup"]})]
+
+
+@admin.register(Network)
+class NetworkAdmin(admin.ModelAdmin):
+    list_display = ["name", "preset", "criteria_changes"]

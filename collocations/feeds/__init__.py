@@ -1,0 +1,1 @@
+"""Files that come, and go, with no one's help."""

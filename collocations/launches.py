@@ -1,0 +1,91 @@
+"""Record a sounding as a source of its launch, which may be known already from another file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from collocations import arrays, sites
+from collocations.models import Launch, Site, Source, Upload
+from sondeval import Sounding
+from sondeval._words import printable
+from sondeval.profiles import flights
+from sondeval.profiles.sonde_types import sonde_type
+
+
+def placed(sounding: Sounding, chosen: Site | None) -> Sounding:
+    """A sounding with no position takes that of the site that its sender or identifier names."""
+    if sounding.latitude is not None and sounding.longitude is not None:
+        return sounding
+    site = chosen or sites.by_identifier(sounding.identifier)
+    if site is None or site.mobile:
+        return sounding
+    return replace(sounding, latitude=site.latitude, longitude=site.longitude)
+
+
+def record(
+    upload: Upload, key: str, sounding: Sounding, sha256: str, site: Site | None
+) -> Launch | None:
+    """The launch, unless this source was recorded before. Call it under the lock ``launches``."""
+    if Source.objects.filter(upload=upload, key=key).exists():
+        return None
+    launch = _launch_of(sounding)
+    if launch is None:
+        launch = Launch(site=sites.site_for(sounding, site))
+        _describe(launch, sounding, sha256)
+    source = Source(
+        launch=launch,
+        upload=upload,
+        key=key,
+        format=printable(sounding.format)[:100],
+        sounding_sha256=sha256,
+    )
+    others = list(launch.sources.all())
+    source.in_force = not others
+    source.save()
+    if others:
+        _choose(launch, [*others, source])
+    return launch
+
+
+def reach(launch: Launch, sounding: Sounding) -> dict[str, Any]:
+    bounds = launch.site.criteria.reach(sounding)
+    return dict(zip(("reach_km", "earliest", "latest"), bounds, strict=True))
+
+
+def _launch_of(sounding: Sounding) -> Launch | None:
+    time, north = sounding.launch_time, sounding.latitude
+    assert time is not None
+    assert north is not None
+    belt = sites.SAME_PLACE_KM / sites.KM_PER_DEGREE
+    near = Launch.objects.select_related("site__network").filter(
+        launch_time__range=(time - flights.NOMINAL_TOLERANCE, time + flights.NOMINAL_TOLERANCE),
+        latitude__range=(north - belt, north + belt),
+    )
+    nearest_first = sorted(near, key=lambda launch: abs(launch.launch_time - time))
+    return next(
+        (one for one in nearest_first if flights.same_flight(one.sounding(), sounding)), None
+    )
+
+
+def _choose(launch: Launch, sources: Sequence[Source]) -> None:
+    # Workers finish in any order; it is the order of uploading that says which file is newer.
+    sources = sorted(sources, key=lambda source: (source.upload_id, source.pk))
+    best, used = flights.account_in_force(
+        [arrays.load_sounding(source.sounding_sha256) for source in sources]
+    )
+    launch.sources.update(in_force=False)
+    launch.sources.filter(pk__in=[sources[index].pk for index in used]).update(in_force=True)
+    _describe(launch, best, arrays.save_sounding(best))
+
+
+def _describe(launch: Launch, sounding: Sounding, sha256: str) -> None:
+    copied = ("launch_time", "nominal_time", "latitude", "longitude", "direction", "simulated")
+    facts = {name: getattr(sounding, name) for name in copied} | reach(launch, sounding)
+    for name, value in facts.items():
+        setattr(launch, name, value)
+    launch.instrument = printable(sounding.instrument)[:200]
+    launch.sonde_type = sonde_type(sounding).name
+    launch.levels, launch.top_pressure_hpa = len(sounding.pressure), float(sounding.pressure[0])
+    launch.warnings = list(map(printable, sounding.warnings))
+    launch.sounding_sha256 = sha256
+    launch.save()
