@@ -14,7 +14,10 @@ from sondeval.spectra.channels import channel_wavenumber
 
 @dataclass(frozen=True)
 class View:
-    """One footprint's time, place and sky. Angles are in degrees, fractions from 0 to 1."""
+    """One footprint's time, place and sky. Angles are in degrees, fractions from 0 to 1.
+
+    A spectrum always has a satellite zenith angle; a retrieval may have NaN.
+    """
 
     time: datetime
     latitude: float
@@ -61,12 +64,12 @@ class Views:
 
     @property
     def located(self) -> Booleans:
-        """Where time, position and angle are all present and possible."""
+        """Where time and position are present and possible, and the angle is not impossible."""
         return np.asarray(
             ~np.isnat(self.time)
             & (np.abs(self.latitude) <= 90)
             & (np.abs(self.longitude) <= 180)
-            & (self.satellite_zenith_angle < 90)
+            & ~(self.satellite_zenith_angle >= 90)
         )
 
     def __getitem__(self, row: int) -> View:
@@ -108,7 +111,10 @@ class Spectrum:
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """The footprints kept from one file. ``radiance`` is (footprint, channel)."""
+    """The footprints kept from one file. ``radiance`` is (footprint, channel).
+
+    ``processed`` and ``version`` tell the processings of one orbit apart, where the file says.
+    """
 
     format: str
     platform: str
@@ -119,6 +125,8 @@ class Spectra:
     simulated: bool = False
     warnings: tuple[str, ...] = ()
     unreadable_channels: int = 0
+    processed: datetime | None = None
+    version: str = ""
 
     def __len__(self) -> int:
         return len(self.views)

@@ -41,7 +41,7 @@ def read(source: Source, keep: Keep) -> Spectra:
             total += len(views)
             lost += int((~views.located).sum())
             platforms |= {_PLATFORMS.get(code, "Metop") for code in subsets.first(_SATELLITE)}
-            wanted = views.located & keep(views)
+            wanted = views.located & np.isfinite(views.satellite_zenith_angle) & keep(views)
             channel, radiance, given_up = _radiances(subsets)
             garbled = max(garbled, given_up)
             kept.append((views.select(wanted), channel, radiance[wanted]))
