@@ -64,7 +64,8 @@ def _igra(lines: list[str]) -> list[Station]:
                 Station(
                     line[41:71].strip() or code,
                     (code, alias) if alias else (code,),
-                    *position,
+                    position[0],
+                    position[1],
                     altitude if altitude > _NO_ELEVATION else None,
                     int(line[77:81]),
                 )

@@ -56,7 +56,11 @@ def _with_track(sounding: Sounding) -> Sounding:
         return bare
     north, east = np.where(fixed, north, np.nan), np.where(fixed, east, np.nan)
     first = np.flatnonzero(fixed)[-1 if sounding.direction == "ascent" else 0]
-    readings = {"": (north, east), _SWAPPED: (east, north), _RADIANS: np.degrees([north, east])}
+    readings = {
+        "": (north, east),
+        _SWAPPED: (east, north),
+        _RADIANS: (np.degrees(north), np.degrees(east)),
+    }
     if sounding.latitude is not None and sounding.longitude is not None:
         start = sounding.latitude, sounding.longitude
         away = {
@@ -96,6 +100,6 @@ def _lags(sounding: Sounding, north: Floats, east: Floats) -> bool:
     known = np.flatnonzero(np.isfinite(u + v + clock + north))
     if len(known) < 2:
         return False
-    blown = np.hypot(*(np.trapezoid(wind[known], clock[known]) for wind in (u, v))) / 1000
+    blown = np.linalg.norm(np.trapezoid([u[known], v[known]], clock[known])) / 1000
     ends = north[known[0]], east[known[0]], north[known[-1]], east[known[-1]]
     return bool(blown > 1 and 15 < blown / distance_km(*ends) < 200)

@@ -3,17 +3,25 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
+
+from sondeval._common import Floats
 
 _SPREADSHEET_ERROR = r"#(n/a|div/0!|value!|ref!|num!|null!|name\?)"
 _MISSING = re.compile(rf"|nan|na|n/a|null|none|missing|-+|/+|\*+|{_SPREADSHEET_ERROR}", re.I)
 _FILL_VALUES = {-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -8888.0, -99999.0, -32768.0}
+_NOT_PLAIN = re.compile(r"[^0-9eE+\-. ]")
+_FILL_MARK = re.compile(r"/+|\*+|-[\d.,]+")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+({re.escape(other)}\d*)?")
     for mark, other in (",.", ".,")
 }
+_CLEAR_LEAD = 500  # votes; a cell that then disagrees is refused, not misread
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 
 
@@ -42,6 +50,8 @@ class NumberStyle:
             mark = "." if cell.rfind(".") > cell.rfind(",") else ","
             if mark in cell and not _GROUPED[mark].fullmatch(cell):
                 votes[mark] += 1
+                if votes[mark] > _CLEAR_LEAD + min(votes.values()):
+                    break
         if not any(votes.values()):
             return cls(None)
         return cls("." if votes["."] >= votes[","] else ",")
@@ -65,3 +75,60 @@ class NumberStyle:
         if not _PLAIN.fullmatch(text) or math.isinf(value := float(text)):
             raise ValueError(f"{cell!r} is not a number")
         return math.nan if value in _FILL_VALUES else value
+
+    def parse_all(self, cells: Sequence[str], fills: Counter[str]) -> tuple[Floats, dict[int, str]]:
+        """The values, and why each unclear cell is so, by row. Fill values are counted."""
+        values, faults = self._plain(cells), {}
+        doubtful = ~np.isfinite(values) | np.isin(values, list(_FILL_VALUES))
+        for row in np.flatnonzero(doubtful).tolist():
+            try:
+                values[row] = self.parse(cells[row])
+            except ValueError as error:
+                values[row], faults[row] = math.nan, str(error)
+            else:
+                if math.isnan(values[row]) and _FILL_MARK.fullmatch(cells[row]):
+                    fills[cells[row]] += 1
+        return values, faults
+
+    def _plain(self, cells: Sequence[str]) -> Floats:
+        """Fast, and NaN wherever a closer look is needed."""
+        if self.decimal_mark == ",":
+            cells = [cell.replace(".", "?").replace(",", ".") for cell in cells]
+        if _NOT_PLAIN.search("".join(cells)):
+            cells = ["" if _NOT_PLAIN.search(cell) else cell for cell in cells]
+        try:
+            return np.array([cell or "nan" for cell in cells], float)
+        except ValueError:
+            return np.array([cell if _PLAIN.fullmatch(cell) else "nan" for cell in cells], float)
+
+
+def fill_warnings(fills: Counter[str]) -> list[str]:
+    if not fills:
+        return []
+    spellings = ", ".join(sorted(fills)[:6])
+    return [f"Fill values ({spellings}) were taken as missing in {fills.total():,} of the cells."]
+
+
+_DEGREES = re.compile(
+    r"([NSEW]?)\s*([+-]?\d+(?:[.,]\d*)?)\s*(?:deg[a-z]*|[^\w\s'.,+-]{1,2}|º|Â°)?\s*"
+    r"(?:(\d+(?:[.,]\d*)?)\s*['′]\s*(?:(\d+(?:[.,]\d*)?)\s*(?:\"|″|'')?)?)?\s*([NSEW]?)",
+    re.IGNORECASE,
+)
+
+
+def parse_degrees(text: str) -> float:
+    """Like ``-105.15``, ``105.15°W`` or ``105°09'W``; NaN if missing."""
+    text = text.replace("\N{MINUS SIGN}", "-").strip()
+    if is_missing(text):
+        return math.nan
+    match = _DEGREES.fullmatch(text)
+    if not match or (match[1] and match[5]):
+        raise ValueError(f"{text!r} is not an angle in degrees")
+    parts = [float((part or "0").replace(",", ".")) for part in match.group(2, 3, 4)]
+    side, negative = (match[1] or match[5]).upper(), match[2].startswith("-")
+    if parts[0] in _FILL_VALUES:
+        return math.nan
+    if negative and side in ("S", "W"):
+        raise ValueError(f"{text!r} has both a minus sign and {side}")
+    size = abs(parts[0]) + parts[1] / 60 + parts[2] / 3600
+    return -size if negative or side in ("S", "W") else size

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,15 +13,16 @@ import numpy as np
 from sondeval._common import Floats, written_whole
 from sondeval.errors import InputError
 from sondeval.tables import units
-from sondeval.tables.numbers import NumberStyle, is_missing, tidy
+from sondeval.tables.numbers import NumberStyle, is_missing, parse_degrees, tidy
 from sondeval.tables.text import decode
 from sondeval.tables.times import parse_time
 
-_SEPARATORS = "\t;|,"
+SEPARATORS = "\t;|,"
 _KEY = re.compile(r"#\s*([\w -]+?)\s*[:=]\s*(.*)")
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?")
 _SPACED_HEADING = re.compile(r"[^\s\[]+(?:\s*\[[^\]]*\])?")
 _UNIT = re.compile(r"[\[(]?(1/)?(?!inf)[a-z]+(\^?-1)?[\])]?", re.IGNORECASE)  # hPa, cm-1, 1/cm
+_ANGLES = ("latitude", "longitude")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -34,12 +36,19 @@ def _heading(cell: str) -> tuple[str, str]:
     return _name(match[1]), (match[2] or match[3] or "").strip()
 
 
-def _split(line: str, separator: str | None) -> list[str]:
+def split_cells(line: str, separator: str | None) -> list[str]:
     if separator is None:
         return line.split()
     if '"' not in line:
         return line.split(separator)
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:  # a stray quote before more text than a cell can hold
+        return line.split(separator)
+
+
+def tidy_cells(line: str, separator: str | None) -> list[str]:
+    return list(map(str.strip if line.isascii() else tidy, split_cells(line, separator)))
 
 
 def find_header(lines: list[str], column: str) -> tuple[int, str | None, list[str]] | None:
@@ -48,8 +57,8 @@ def find_header(lines: list[str], column: str) -> tuple[int, str | None, list[st
         line = tidy(line) if not line.isascii() else line
         if column not in line.lower() or line.lstrip('" ').startswith("#"):
             continue
-        separator = next((mark for mark in _SEPARATORS if mark in line), None)
-        cells = _split(line, separator) if separator else _SPACED_HEADING.findall(line)
+        separator = next((mark for mark in SEPARATORS if mark in line), None)
+        cells = split_cells(line, separator) if separator else _SPACED_HEADING.findall(line)
         names = [_heading(tidy(cell))[0] for cell in cells]
         # A title can hold the word too, but not as a cell of its own with units about.
         if column in names and sum(map(bool, names)) > 1 and (separator or "[" in line):
@@ -74,6 +83,7 @@ class Table:
             raise InputError(f"there is no header with a {first_column} column")
         index, separator, headings = header
         self.warnings: list[str] = []
+        self.fills = Counter[str]()
         self._keys = _read_keys(lines, separator)
         if decoded.guessed and not all(value.isascii() for _, value in self._keys.values()):
             self.warnings.append("The text is not Unicode; names were read as Windows-1252.")
@@ -111,12 +121,12 @@ class Table:
     def numbers(self, column: str, kind: str | None = None, *, difference: bool = False) -> Floats:
         """The column's values, converted as the ``kind`` of quantity that :mod:`units` knows."""
         found = self._columns[self.one_of([column])]
-        values = np.empty(len(found.cells))
-        for row, cell in enumerate(found.cells):
-            try:
-                values[row] = self._style.parse(cell.removesuffix(found.unit or "\0").strip())
-            except ValueError as error:
-                raise InputError(f"{column}: {error}", line=self.row_lines[row]) from error
+        cells = found.cells
+        if found.unit and not found.unit[-1].isdigit() and found.unit in "".join(cells):
+            cells = [cell.removesuffix(found.unit).strip() for cell in cells]
+        values, faults = self._style.parse_all(cells, self.fills)
+        for row, fault in faults.items():
+            raise InputError(f"{column}: {fault}", line=self.row_lines[row])
         try:
             return (
                 units.convert(values, found.unit, kind, difference=difference) if kind else values
@@ -135,7 +145,9 @@ class Table:
         line, text = self._keys.get(key, (0, ""))
         try:
             # No key is as large as a thousand, so a comma can only mark decimals.
-            value = NumberStyle("," if "," in text else ".").parse(tidy(text).rstrip("° "))
+            style = NumberStyle("," if "," in text else ".")
+            in_words = key in _ANGLES and re.search(r"[NSEW']\W*$|^[NSEW] ?\d", text, re.IGNORECASE)
+            value = parse_degrees(text) if in_words else style.parse(tidy(text).rstrip("° "))
         except ValueError as error:
             raise InputError(f"{key}: {error}", line=line) from error
         if value < low or value > high:
@@ -180,9 +192,9 @@ def _read_keys(lines: list[str], separator: str | None) -> dict[str, tuple[int, 
             continue
         # Spreadsheets quote these lines, and pad them with separators to the table's width.
         if line.lstrip().startswith('"'):
-            line = (separator or ",").join(_split(line.strip(), separator or ","))
-        if match := _KEY.fullmatch(line.strip(_SEPARATORS + " \xa0")):
-            name, value = _name(match[1]), match[2].strip(_SEPARATORS + ' "')
+            line = (separator or ",").join(split_cells(line.strip(), separator or ","))
+        if match := _KEY.fullmatch(line.strip(SEPARATORS + " \xa0")):
+            name, value = _name(match[1]), match[2].strip(SEPARATORS + ' "')
             if keys.get(name, (0, value))[1] != value and name not in ("comment", "note"):
                 raise InputError(f"{name} is given twice, with different values", line=number)
             keys[name] = number, value
@@ -196,7 +208,7 @@ def _read_rows(
     needed = max(index for index, heading in enumerate(headings) if heading.strip()) + 1
     numbers, rows = [], []
     for number, line in enumerate(lines[header + 1 :], start=header + 2):
-        cells = [tidy(cell) for cell in _split(line, separator)]
+        cells = tidy_cells(line, separator)
         if not any(cells) or (cells[0].startswith(("#", "```")) and not is_missing(cells[0])):
             continue
         if line == lines[header]:  # repeated where files were joined or paged

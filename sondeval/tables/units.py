@@ -6,6 +6,8 @@ import unicodedata
 from sondeval._common import Floats
 from sondeval.errors import InputError
 
+KNOT = 1852 / 3600  # m/s
+
 #: For each kind of quantity, the factor from each spelling to the library's unit.
 _FACTORS: dict[str, dict[str, float]] = {
     "pressure": {
@@ -21,7 +23,18 @@ _FACTORS: dict[str, dict[str, float]] = {
     "relative humidity": {"%": 1, "percent": 1, "%RH": 1, "1": 100, "fraction": 100},
     "mass fraction": {"kg/kg": 1, "g/g": 1, "1": 1, "g/kg": 1e-3, "mg/kg": 1e-6, "ppmm": 1e-6},
     "mole fraction": {"mol/mol": 1, "1": 1, "ppmv": 1e-6, "ppm": 1e-6, "ppbv": 1e-9},
-    "height": {"m": 1, "gpm": 1, "meters": 1, "metres": 1, "km": 1000, "ft": 0.3048},
+    "height": {"m": 1, "gpm": 1, "gmp": 1, "meters": 1, "metres": 1, "km": 1000, "ft": 0.3048},
+    "speed": {
+        "m/s": 1,
+        "ms-1": 1,
+        "km/h": 1 / 3.6,
+        "knot": KNOT,
+        "knots": KNOT,
+        "kt": KNOT,
+        "kts": KNOT,
+        "kn": KNOT,
+    },
+    "partial pressure": {"hPa": 1, "mPa": 1e-5, "nbar": 1e-6, "nb": 1e-6},
     "duration": {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60},
     "wavenumber": {"cm-1": 1, "1/cm": 1, "m-1": 0.01, "1/m": 0.01},
     "radiance": {
@@ -39,6 +52,8 @@ _CELSIUS = {"c", "degc", "degreec", "degreesc", "celsius", "degreecelsius", "deg
 
 
 def _squeezed(unit: str) -> str:
+    # A degree sign seldom survives a change of code page.
+    unit = re.sub(r"^(\?|[^\x00-\x7f]){1,3}(?=[CcKk]$)", "", unit.strip())
     plain = unicodedata.normalize("NFKC", unit).replace("\N{MINUS SIGN}", "-").lower()
     plain = re.sub(r"^(\w+)[ .]+(kg|g|mol)[\^*]*-1$", r"\1/\2", plain)
     return re.sub(r"[\s_^*()/.·°]", lambda match: "/" if match[0] == "/" else "", plain)

@@ -25,7 +25,7 @@ def sheets_as_text(path: Path, new_path: Callable[[], Path]) -> list[tuple[str, 
     try:
         with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
             for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # writers misstate them
+                sheet.reset_dimensions()  # writers misstate them
                 rows = []
                 for row in sheet.iter_rows():
                     rows.append([_shown(cell) for cell in row[:_WIDEST]])

@@ -4,15 +4,26 @@ from datetime import timedelta
 
 import numpy as np
 
+from sondeval._common import Floats
 from sondeval.errors import InputError
-from sondeval.formats._support import netcdf
+from sondeval.formats._support import limits, netcdf
+from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
-from sondeval.profiles.humidity import from_relative_humidity
+from sondeval.formats.sondes.instruments import corrects_humidity
 from sondeval.profiles.sounding import Sounding
 
 NAME = "ARM netCDF"
 
 _FILL = -9999  # the positions use it without declaring it
+_OPTIONAL = {
+    "altitude": "alt",
+    "track_latitude": "lat",
+    "track_longitude": "lon",
+    "eastward_wind": "u_wind",
+    "northward_wind": "v_wind",
+    "wind_speed": "wspd",
+    "wind_direction": "deg",
+}
 
 
 def recognises(source: Source) -> bool:
@@ -24,31 +35,30 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[Sounding]:
     with netcdf.open_netcdf(source) as file:
-        pressure = netcdf.values(file, "pres", "pressure")
-        temperature = netcdf.values(file, "tdry", "temperature")
-        percent = netcdf.values(file, "rh", "relative humidity")
+        limits.check_levels(max(variable.size for variable in file.variables.values()))
         base, _ = netcdf.start_and_elapsed(file, "base_time")
         offset = netcdf.values(file, "time_offset")
         if not len(offset) or not abs(offset[0]) < 1e9:
             raise InputError("the file has no first sample with a time")
-        track = {}
-        for name in ("lat", "lon", "alt"):
-            values = netcdf.optional_values(file, name)
-            if values is not None:
-                track[name] = np.broadcast_to(
-                    np.where(values == _FILL, np.nan, values), offset.shape
-                )
+        found: dict[str, Floats | None] = {
+            "pressure": netcdf.values(file, "pres", "pressure"),
+            "temperature": netcdf.values(file, "tdry", "temperature"),
+            "relative_humidity": netcdf.values(file, "rh", "relative humidity"),
+            "elapsed": offset - offset[0],
+        }
+        for name, variable in _OPTIONAL.items():
+            if (values := netcdf.optional_values(file, variable)) is not None:
+                values = np.where(values == _FILL, np.nan, values)
+                found[name] = values if values.ndim else np.full(offset.shape, values)
+        serial = netcdf.attribute(file, "serial_number")  # a date, where there was none
+        software = netcdf.attribute(file, "sonde_pc_software_version")
         return [
-            Sounding(
-                pressure,
-                temperature,
-                from_relative_humidity(percent, pressure, temperature),
+            assembled(
+                found,
                 launch_time=base + timedelta(seconds=float(offset[0])),
                 station=netcdf.attribute(file, "facility_id").split(":")[-1].strip(),
                 instrument=netcdf.attribute(file, "sonde_type"),
-                elapsed=offset - offset[0],
-                altitude=track.get("alt"),
-                track_latitude=track.get("lat"),
-                track_longitude=track.get("lon"),
+                serial_number="" if "-" in serial else serial,
+                humidity_corrected=corrects_humidity(software),
             )
         ]

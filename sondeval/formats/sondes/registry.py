@@ -5,7 +5,26 @@ from typing import Protocol
 
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
-from sondeval.formats.sondes import arm, gruan, sounding_table
+from sondeval.formats.sondes import (
+    arm,
+    bufr,
+    era5_grib,
+    era5_netcdf,
+    graw,
+    gruan,
+    igra,
+    meteolabor,
+    meteomodem,
+    mw41,
+    nasa_ames,
+    shadoz,
+    sounding_table,
+    temp,
+    vaisala_text,
+    woudc,
+    wyoming,
+    wyoming_csv,
+)
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.sounding import Sounding
 
@@ -28,6 +47,23 @@ class ModelFormat(Protocol):
 
 
 #: Tried before the IASI formats, which would take any BUFR for theirs.
-BUFR_FORMATS: tuple[SondeFormat, ...] = ()
-SONDE_FORMATS: tuple[SondeFormat, ...] = (gruan, arm, sounding_table)
-MODEL_FORMATS: tuple[ModelFormat, ...] = ()
+BUFR_FORMATS: tuple[SondeFormat, ...] = (bufr,)
+#: Those with a mark of their own come before those known only by their headings.
+SONDE_FORMATS: tuple[SondeFormat, ...] = (
+    gruan,
+    arm,
+    mw41,
+    igra,
+    woudc,
+    shadoz,
+    nasa_ames,
+    temp,
+    wyoming,
+    wyoming_csv,
+    meteolabor,
+    meteomodem,
+    graw,
+    vaisala_text,
+    sounding_table,
+)
+MODEL_FORMATS: tuple[ModelFormat, ...] = (era5_netcdf, era5_grib)

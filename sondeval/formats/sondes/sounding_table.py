@@ -1,15 +1,19 @@
 """One sounding as a plain table."""
 
+import re
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sondeval._common import Floats, iso_time
+from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
 from sondeval.geometry import wrap_longitude
 from sondeval.profiles import humidity
 from sondeval.profiles.sounding import Sounding
+from sondeval.tables.numbers import fill_warnings
 from sondeval.tables.table import Table, find_header, write_table
 
 NAME = "sounding table"
@@ -23,6 +27,24 @@ _HUMIDITY_COLUMNS = {
     "frostpoint": "temperature",
     "dewpoint": "temperature",
 }
+#: For each array of a sounding: its column, the kind of quantity, and the unit that is written.
+_OPTIONAL = {
+    "altitude": ("altitude", "height", "m"),
+    "track_latitude": ("latitude", None, "degree"),
+    "track_longitude": ("longitude", None, "degree"),
+    "ozone": ("ozone", "mole fraction", "mol/mol"),
+    "eastward_wind": ("eastward_wind", "speed", "m/s"),
+    "northward_wind": ("northward_wind", "speed", "m/s"),
+    **{
+        name: (name, kind, unit)
+        for kind, unit in (("temperature", "K"), ("relative humidity", "%"))
+        for part in ("", "_correlated")
+        for name in [f"{kind.replace(' ', '_')}{part}_uncertainty"]
+    },
+}
+_TEXT_KEYS = ("station", "instrument", "identifier", "serial_number")
+_FLAG_KEYS = ("simulated", "mobile", "nominal_time")
+_CORRECTED = re.compile(r"gruan|gdp|(?<!un)(?<!not[ -])(?<!non-)corrected", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
@@ -30,55 +52,68 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Sounding]:
+    source.check_fits_in_memory()
     table = Table(source.path, "pressure")
-    pressure = table.numbers("pressure", "pressure")
-    temperature = table.numbers("temperature", "temperature")
     launch_time, elapsed = _clock(table)
-
-    def optional(column: str, kind: str | None = None) -> Floats | None:
-        return table.numbers(column, kind, difference=True) if column in table else None
-
-    longitude, track_longitude = table.number("longitude", -180, 360), optional("longitude")
+    found = {
+        "pressure": table.numbers("pressure", "pressure"),
+        "temperature": table.numbers("temperature", "temperature"),
+        "elapsed": elapsed,
+        **_humidity(table),
+        **_optional(table),
+    }
+    longitude = table.number("longitude", -180, 360)
+    # A latitude that would do as a longitude may be swapped with it, which the checks report.
+    latitude = table.number("latitude", -np.inf, np.inf)
+    if longitude is None or abs(longitude) > 90 or abs(latitude or 0) > 180:
+        latitude = table.number("latitude", -90, 90)
+    description: dict[str, Any] = {key: table.text(key) for key in _TEXT_KEYS}
+    description |= {key: table.flag(key) for key in _FLAG_KEYS}
     return [
-        Sounding(
-            pressure,
-            temperature,
-            _water_vapour(table, pressure, temperature),
+        assembled(
+            found,
+            table.warnings + fill_warnings(table.fills),
             launch_time=launch_time,
-            latitude=table.number("latitude", -90, 90),
+            latitude=latitude,
             longitude=None if longitude is None else float(wrap_longitude(longitude)),
-            station=table.text("station"),
-            instrument=table.text("instrument"),
-            simulated=table.flag("simulated"),
-            elapsed=elapsed,
-            altitude=optional("altitude", "height"),
-            track_latitude=optional("latitude"),
-            track_longitude=None if track_longitude is None else wrap_longitude(track_longitude),
-            temperature_uncertainty=optional("temperature_uncertainty", "temperature"),
-            relative_humidity_uncertainty=optional(
-                "relative_humidity_uncertainty", "relative humidity"
-            ),
-            warnings=tuple(table.warnings),
+            direction="descent" if table.text("direction").lower() == "descent" else "ascent",
+            humidity_corrected=_is_corrected(table),
+            **description,
         )
     ]
 
 
-def _water_vapour(table: Table, pressure: Floats, temperature: Floats) -> Floats:
+def _is_corrected(table: Table) -> bool | None:
+    stated, instrument = table.text("humidity_corrected").lower(), table.text("instrument")
+    if not stated:
+        return bool(_CORRECTED.search(instrument)) and "uncorrected" not in instrument.lower()
+    return None if stated == "unknown" else table.flag("humidity_corrected")
+
+
+def _humidity(table: Table) -> dict[str, Floats]:
     column = table.one_of(_HUMIDITY_COLUMNS)
     values = table.numbers(column, _HUMIDITY_COLUMNS[column])
     match column:
-        case "relative_humidity":
-            return humidity.from_relative_humidity(values, pressure, temperature)
-        # Clipped, so that a wrong unit stays impossible instead of becoming a missing value.
-        case "dewpoint" | "frostpoint":
-            values = np.where(values < 100, 400, values).clip(max=400)
-            convert = humidity.from_dewpoint if column == "dewpoint" else humidity.from_frostpoint
-            return convert(values, pressure)
         case "mixing_ratio":
-            return humidity.from_mixing_ratio(values)
+            return {"water_vapour": humidity.from_mixing_ratio(values)}
         case "specific_humidity":
-            return humidity.from_specific_humidity(values)
-    return values
+            return {"water_vapour": humidity.from_specific_humidity(values)}
+    return {column.removesuffix("_vmr"): values}
+
+
+def _optional(table: Table) -> dict[str, Floats]:
+    columns = {name: spec[:2] for name, spec in _OPTIONAL.items()}
+    columns |= {"wind_speed": ("wind_speed", "speed"), "wind_direction": ("wind_direction", None)}
+    if "ozone" in table and table.unit("ozone").lower() in ("mpa", "nbar"):
+        columns["ozone_pressure"] = columns.pop("ozone")[0], "partial pressure"
+    found = {}
+    for name, (column, kind) in columns.items():
+        # A table need not say the unit of a column that it only happens to have.
+        if column in table and (table.unit(column) or not re.search("wind|ozone", column)):
+            found[name] = table.numbers(column, kind, difference=True)
+            if table.unit(column).lower().startswith("rad"):
+                found[name] = np.degrees(found[name])
+    return found
 
 
 def _clock(table: Table) -> tuple[datetime | None, Floats | None]:
@@ -97,23 +132,25 @@ def _clock(table: Table) -> tuple[datetime | None, Floats | None]:
 def write_sounding_table(sounding: Sounding, path: Path | str) -> None:
     """From the ground up."""
     keys = {
-        "station": sounding.station,
-        "instrument": sounding.instrument,
-        "simulated": "true" if sounding.simulated else None,
+        **{key: getattr(sounding, key) for key in _TEXT_KEYS},
+        **{key: "true" for key in _FLAG_KEYS if getattr(sounding, key)},
         "launch_time": sounding.launch_time and iso_time(sounding.launch_time),
         "latitude": sounding.latitude,
         "longitude": sounding.longitude,
+        "direction": "descent" if sounding.direction == "descent" else None,
+        "humidity_corrected": {True: "yes", False: "no", None: "unknown"}[
+            sounding.humidity_corrected
+        ],
     }
     columns = {
         "pressure [hPa]": sounding.pressure,
         "temperature [K]": sounding.temperature,
         "water_vapour_vmr [ppmv]": 1e6 * sounding.water_vapour,
         "time [s]": sounding.elapsed,
-        "altitude [m]": sounding.altitude,
-        "latitude [degree]": sounding.track_latitude,
-        "longitude [degree]": sounding.track_longitude,
-        "temperature_uncertainty [K]": sounding.temperature_uncertainty,
-        "relative_humidity_uncertainty [%]": sounding.relative_humidity_uncertainty,
+        **{
+            f"{column} [{unit}]": getattr(sounding, name)
+            for name, (column, _, unit) in _OPTIONAL.items()
+        },
     }
     present = {name: values[::-1] for name, values in columns.items() if values is not None}
     write_table(Path(path), keys, present)

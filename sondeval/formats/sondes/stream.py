@@ -27,7 +27,7 @@ class SondeFile:
 
 
 class Faults:
-    """What was left out of a file. An archive of decades can have thousands of wind-only flights."""
+    """What was left out of a file. Decades of IGRA can have thousands of wind-only flights."""
 
     def __init__(self) -> None:
         self.warnings: list[str] = []

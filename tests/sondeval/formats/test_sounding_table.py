@@ -23,10 +23,17 @@ def test_each_humidity_column_gives_the_vapour_of_the_triple_point(saved, headin
     assert read_soundings(saved(text))[0].water_vapour[-1] == pytest.approx(6.1166e-3, rel=3e-4)
 
 
-def test_a_dewpoint_in_the_wrong_unit_is_refused(saved):
+def test_a_dewpoint_in_celsius_labelled_kelvin_is_put_right_with_a_warning(saved):
+    text = "pressure [hPa],temperature [K],dewpoint [K]\n1000,290,0.01\n900,285,-5\n"
+    (sounding,) = read_soundings(saved(text))
+    assert sounding.water_vapour[-1] == pytest.approx(6.1166e-3, rel=3e-4)
+    assert sounding.warnings[0] == "The dewpoint is labelled K but is in °C; it was converted."
+
+
+def test_a_dewpoint_in_no_known_unit_is_refused(saved):
     with pytest.raises(InputError, match="check the unit"):
         read_soundings(
-            saved("pressure [hPa],temperature [K],dewpoint [K]\n1000,290,9\n900,285,5\n")
+            saved("pressure [hPa],temperature [K],dewpoint [K]\n1000,290,90\n900,285,85\n")
         )
 
 

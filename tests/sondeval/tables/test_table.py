@@ -55,7 +55,7 @@ def test_a_spreadsheet_error_is_not_taken_for_a_comment(saved, pressure):
         ("relative_humidity", "temperature", 6, "two temperature columns"),
         ("relative_humidity", "wind", 6, "no column named relative_humidity or"),
         ("# longitude", "# latitude", 5, "given twice"),
-        ("67.37", "97.37", 4, "not between -90 and 90"),
+        ("67.37", "197.37", 4, "not between -90 and 90"),
         (HEADER, HEADER + "\nPa,K,%", 7, "two units, 'hPa' and 'Pa'"),
     ],
 )

@@ -1,0 +1,126 @@
+"""What the makers and archives call their columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.errors import InputError
+from sondeval.tables import units
+from sondeval.tables.columns import Columns
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    """Of several headings in one file, the first here is read. Angles have no ``kind``."""
+
+    kind: str | None
+    usual_unit: str
+    headings: str
+
+
+_QUANTITIES = {
+    "pressure": _Quantity("pressure", "hPa", "pressure press pres p pressureatobservation"),
+    "temperature": _Quantity("temperature", "degC", "temperature temp t airtemperature"),
+    "relative_humidity": _Quantity(
+        "relative humidity", "%", "relativehumidity rh relh humidity hu hum u"
+    ),
+    "dewpoint": _Quantity("temperature", "degC", "dewpoint dewpointtemperature dewp dwpt td dp"),
+    "elapsed": _Quantity(
+        "duration", "s", "elapsedtime timeafterlaunch reltime duration time flighttime utctime"
+    ),
+    "altitude": _Quantity(
+        "height",
+        "m",
+        "heightmsl hgtmsl geopotentialheight gpheight geopot geopalt height hght altitude alt "
+        "gpsheightmsl",
+    ),
+    "track_latitude": _Quantity(None, "", "latitude lat gpslat gpslatitude"),
+    "track_longitude": _Quantity(None, "", "longitude lon long gpslon gpslongitude"),
+    "wind_speed": _Quantity(
+        "speed",
+        "m/s",
+        "windspeed horizontalwindspeed windvelocity windspd wspd windf speed sped sknt ws ff",
+    ),
+    "wind_direction": _Quantity(
+        None, "", "winddirection horizontalwinddirection winddir wdir windd drct dir wd dd"
+    ),
+    "ozone_pressure": _Quantity(
+        "partial pressure", "mPa", "ozonepartialpressure o3partialpressure o3mpa po3 ozone o3"
+    ),
+}
+
+
+def named(quantity: str) -> set[str]:
+    return set(_QUANTITIES[quantity].headings.split())
+
+
+def positions(columns: Columns) -> dict[str, int]:
+    """Where each quantity stands. A heading such as ``U`` or ``O3`` is told by its unit."""
+    found = {}
+    for name, quantity in _QUANTITIES.items():
+        candidates = [
+            position
+            for heading in quantity.headings.split()
+            for position, stated in enumerate(columns.names)
+            if stated == heading
+        ]
+        fitting = [at for at in candidates if _fits(columns, at, quantity)]
+        essential = name in ("pressure", "temperature") or (
+            name == "relative_humidity" and any(columns.names[at] != "u" for at in candidates)
+        )
+        if fitting or (candidates and essential):  # whose unit is then refused by name
+            found[name] = (fitting or candidates)[0]
+    for name in ("pressure", "temperature"):
+        if name not in found:
+            raise InputError(f"the header has no {name} column", line=columns.header_line)
+    return found
+
+
+def _fits(columns: Columns, position: int, quantity: _Quantity) -> bool:
+    unit = columns.units[position]
+    if not quantity.kind or not unit or (quantity.kind == "duration" and ":" in unit):
+        return True
+    try:
+        units.convert(np.zeros(0), unit, quantity.kind)
+    except InputError:
+        return False
+    return True
+
+
+def quantities(
+    columns: Columns,
+    fills: Mapping[int, float] | None = None,
+    scales: Mapping[int, float] | None = None,
+) -> dict[str, Floats]:
+    """In the library's units. ``fills`` and ``scales`` are what the file declares, by position."""
+    found = {}
+    for name, position in positions(columns).items():
+        quantity = _QUANTITIES[name]
+        if name == "elapsed" and columns.is_clock(position):
+            if "-" not in columns.rows[0][position]:  # a date is its format's to read
+                found[name] = columns.clock(position)
+            continue
+        values = columns.numbers(position)
+        values[values == (fills or {}).get(position)] = np.nan
+        values *= (scales or {}).get(position, 1.0)
+        unit = columns.units[position] or quantity.usual_unit
+        try:
+            found[name] = units.convert(values, unit, quantity.kind) if quantity.kind else values
+        except InputError as error:
+            raise InputError(error.cause, line=columns.header_line) from error
+        if unit.lower().startswith("rad"):
+            found[name] = np.degrees(values)
+    return found
+
+
+def since_first(time_of_day: Floats) -> tuple[float, Floats]:
+    """The earliest second of the day, and the seconds since then, across midnight."""
+    known = np.isfinite(time_of_day)
+    if not known.any():
+        return np.nan, time_of_day
+    running = time_of_day.copy()
+    running[known] = np.unwrap(time_of_day[known], period=86400)
+    first = float(np.nanmin(running))
+    return first % 86400, running - first
