@@ -12,7 +12,7 @@ from sondeval.profiles.completion import complete
 from sondeval.profiles.corrections import rs92_daytime_response
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.scene import Scene
-from sondeval.radiance.surface import Emissivity, footprint_emissivity
+from sondeval.radiance.surface import footprint_emissivity
 
 _ZENITH_ANGLE = 30.0
 _SKIN_EXCESS = 1.5  # K above the air, so that the fit has something to find
@@ -44,11 +44,7 @@ class Truth:
         )
 
     def overcast(self, pressure: float) -> "Truth":
-        """Under a black cloud whose top, at ``pressure``, is as warm as the air there."""
-        air = self.scene.atmosphere
-        top = float(np.interp(pressure, air.pressure, air.temperature))
-        scene = Scene(air.cut_at(pressure), _ZENITH_ANGLE, top, Emissivity.constant(1.0))
-        return replace(self, scene=scene)
+        return replace(self, scene=self.scene.overcast(pressure))
 
     def spectrum(self, seed: int, line_by_line: LineByLineModel | None = None) -> Spectrum:
         return simulate(self.scene, self.view, noise_seed=seed, line_by_line=line_by_line)

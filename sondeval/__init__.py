@@ -10,6 +10,7 @@ from sondeval.methods.adequacy.assess import assess
 from sondeval.methods.adequacy.dataset import evidence_dataset
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import Assessment, Decision, Reason
+from sondeval.methods.budget.propagation import ErrorBudget, error_budget, temperature_swap
 from sondeval.methods.retrieval.dataset import retrieval_dataset
 from sondeval.methods.retrieval.result import Retrieval
 from sondeval.methods.retrieval.retrieve import retrieve
@@ -17,6 +18,7 @@ from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding, Soundings
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.instrument import Noise
+from sondeval.radiance.supplied_file import load_calculated
 from sondeval.radiance.surface import SURFACES, Emissivity, surface_emissivity
 from sondeval.spectra.observations import Spectra, Spectrum, View
 
@@ -25,6 +27,7 @@ __all__ = [
     "Assessment",
     "Decision",
     "Emissivity",
+    "ErrorBudget",
     "InputError",
     "Noise",
     "Policy",
@@ -38,7 +41,9 @@ __all__ = [
     "View",
     "__version__",
     "assess",
+    "error_budget",
     "evidence_dataset",
+    "load_calculated",
     "load_fast_model",
     "read_file",
     "read_soundings",
@@ -46,4 +51,5 @@ __all__ = [
     "retrieval_dataset",
     "retrieve",
     "surface_emissivity",
+    "temperature_swap",
 ]

@@ -4,9 +4,13 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from sondeval._common import Progress
+from sondeval._common import Progress, written_whole
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,12 @@ class Report:
 
 def shown(value: float | None, form: str, unit: str = "") -> str:
     return "unknown" if value is None else f"{value:{form}} {unit}".strip()
+
+
+def write_dataset(dataset: "Dataset", path: Path) -> None:
+    with written_whole(path) as scratch:
+        scratch.touch()  # netCDF would call a missing folder a matter of permission
+        dataset.to_netcdf(scratch)
 
 
 @contextmanager

@@ -6,10 +6,13 @@ from typing import Any
 
 from sondeval.cli import _options, _soundings, _spectra
 from sondeval.cli._output import Report
+from sondeval.errors import InputError
 from sondeval.methods.adequacy.assess import assess
 from sondeval.methods.collocation import Separation
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.forward_model import ForwardModel
+from sondeval.radiance.supplied_file import load_calculated
 from sondeval.spectra.observations import View
 
 # The widest window in use (Finazzi et al. 2018); beyond it, the files were probably mixed up.
@@ -24,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     _soundings.add_options(parser)
     add("--plot", type=Path, metavar="FILE", help="draw the evidence, as .png, .pdf or .svg")
     add("--policy", type=Path, metavar="FILE", help="settings in TOML or JSON")
+    add("--calculated", type=Path, metavar="FILE", help="another model's radiances and Jacobians")
     _options.add_model_options(parser)
 
 
@@ -34,7 +38,7 @@ def run(arguments: argparse.Namespace) -> Report:
         sounding,
         spectrum,
         _options.policy(arguments.policy),
-        model=load_fast_model(arguments.coefficients),
+        model=_model(arguments),
         emissivity=_options.emissivity(arguments, spectrum.view.satellite_zenith_angle),
         noise=_options.noise(arguments),
     )
@@ -56,6 +60,14 @@ def run(arguments: argparse.Namespace) -> Report:
                 f"{abs(separation.time_offset_s) / 3600:.1f} h from the footprint."
             )
     return Report(data, _lines(data))
+
+
+def _model(arguments: argparse.Namespace) -> ForwardModel:
+    if not arguments.calculated:
+        return load_fast_model(arguments.coefficients)
+    if arguments.coefficients or _options.emissivity(arguments, 0):
+        raise InputError("--calculated brings its own model and emissivity; give no other")
+    return load_calculated(arguments.calculated)
 
 
 def _separation(sounding: Sounding, view: View) -> Separation | None:

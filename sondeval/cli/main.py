@@ -7,11 +7,35 @@ from collections.abc import Sequence
 
 from sondeval._version import __version__
 from sondeval._words import printable
-from sondeval.cli import assess, ingest, inspect, manage, retrieve, serve, simulate, train
+from sondeval.cli import (
+    assess,
+    budget,
+    calibrate,
+    ingest,
+    inspect,
+    manage,
+    retrieve,
+    serve,
+    simulate,
+    study,
+    train,
+)
 from sondeval.cli._output import Report
 from sondeval.errors import InputError
 
-_COMMANDS = (assess, inspect, simulate, retrieve, train, serve, ingest, manage)
+_COMMANDS = (
+    assess,
+    inspect,
+    simulate,
+    retrieve,
+    budget,
+    train,
+    calibrate,
+    study,
+    serve,
+    ingest,
+    manage,
+)
 
 
 def _parser() -> argparse.ArgumentParser:

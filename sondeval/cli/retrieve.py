@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import written_whole
 from sondeval.cli import _options, _soundings, _spectra
-from sondeval.cli._output import Report
+from sondeval.cli._output import Report, write_dataset
 from sondeval.methods.retrieval.dataset import retrieval_dataset
 from sondeval.methods.retrieval.result import Retrieval
 from sondeval.methods.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve
@@ -41,9 +40,7 @@ def run(arguments: argparse.Namespace) -> Report:
         setup=arguments.setup,
     )
     if arguments.output:
-        with written_whole(arguments.output) as scratch:
-            scratch.touch()  # netCDF would call a missing folder a matter of permission
-            retrieval_dataset(retrieval).to_netcdf(scratch)
+        write_dataset(retrieval_dataset(retrieval), arguments.output)
     return Report(retrieval.summary() | {"footprint": footprint}, _lines(retrieval))
 
 

@@ -13,6 +13,7 @@ from sondeval.methods.simulation import simulate
 from sondeval.profiles.completion import complete
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.scene import Scene
+from sondeval.radiance.supplied_file import save_calculated
 from sondeval.radiance.surface import footprint_emissivity
 from sondeval.spectra.observations import View
 
@@ -26,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--line-by-line", action="store_true", help="use the slow, exact model")
     add("--no-bias", action="store_true", help="leave out the signature of the missing gases")
     add("-o", "--output", type=Path, required=True, metavar="FILE")
+    add("--jacobians", type=Path, metavar="FILE", help="also write the fast model's, as netCDF")
     _soundings.add_options(parser)
     _options.add_model_options(parser)
     _options.add_spectroscopy_option(parser)
@@ -67,6 +69,8 @@ def run(arguments: argparse.Namespace) -> Report:
             progress=progress,
         )
     write_spectrum_table(spectrum, arguments.output)
+    if arguments.jacobians:
+        save_calculated(model.select(model.usable_channels), scene, arguments.jacobians)
     count = len(spectrum.channel)
     return Report(
         {

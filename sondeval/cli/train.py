@@ -52,8 +52,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
+    from sondeval.radiance.line_by_line import LineByLineModel
     from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
     from sondeval.radiance.training import diverse_profiles, pipeline
+    from sondeval.radiance.training.range_check import verified_colder
 
     folder = find_folder(arguments.spectroscopy, near=arguments.lines)
     spectroscopy = Spectroscopy.load(folder, arguments.lines)
@@ -74,6 +76,9 @@ def run(arguments: argparse.Namespace) -> Report:
         )
     if references:
         model = calibrated(model, references)
+    with progress_bar("Checking the polar night") as progress:
+        scenes = pipeline.polar_night_scenes(profile_file, settings)
+        model = verified_colder(model, LineByLineModel(spectroscopy), scenes, progress)
     save_fast_model(model, arguments.output)
     shutil.rmtree(parts)
     return _report(model, arguments.output, bool(references))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 #: Evidence by the reference's label. A reference keeps its colour from panel to panel.
 Candidates = Mapping[str, "Dataset"]
 
-_WAVENUMBER = Axis("Wavenumber (cm⁻¹)")
+WAVENUMBER = Axis("Wavenumber (cm⁻¹)")
 _SCENE_TEMPERATURE = 280.0  # the usual one for quoting noise in kelvin
 _WIDEST_JOINED_GAP = 15.0  # cm⁻¹
 _DIFFERENCE_TOP = 50.0  # hPa
@@ -83,7 +83,7 @@ def _log_percent(water_vapour: Floats) -> Floats:
     return 100 * np.log(np.where(water_vapour > 0, water_vapour, np.nan))
 
 
-def _spectral(evidence: "Dataset", radiance: Floats) -> tuple[Floats, Floats]:
+def spectral(evidence: "Dataset", radiance: Floats) -> tuple[Floats, Floats]:
     """In kelvin, with a break wherever channels are left out."""
     wavenumber = evidence.wavenumber.values.astype(float)
     kelvin = radiance / planck_slope(wavenumber, _SCENE_TEMPERATURE)
@@ -103,8 +103,8 @@ def residuals(candidates: Candidates) -> dict[str, Panel]:
     """Figures 3 to 6: one for each reference, all on one scale."""
     curves = {}
     for label, evidence, shade in _with(candidates, "observed"):
-        wavenumber, limit = _spectral(evidence, 3 * evidence.noise.values)
-        residual = _spectral(evidence, (evidence.observed - evidence.calculated).values)
+        wavenumber, limit = spectral(evidence, 3 * evidence.noise.values)
+        residual = spectral(evidence, (evidence.observed - evidence.calculated).values)
         curves[label] = [
             Curve("OBS − CALC", *residual, shade, width=0.7),
             Curve("±3σ noise", wavenumber, limit, GUIDE, width=1.0),
@@ -115,7 +115,7 @@ def residuals(candidates: Candidates) -> dict[str, Panel]:
     reach = 1.05 * max(np.nanmax(np.abs(curve.y)) for panel in curves.values() for curve in panel)
     axis = Axis("K at 280 K", (-float(reach), float(reach)))
     return {
-        label: Panel("Observed minus calculated", _WAVENUMBER, axis, curves[label])
+        label: Panel("Observed minus calculated", WAVENUMBER, axis, curves[label])
         for label in curves
     }
 
@@ -126,12 +126,12 @@ def residual_size(candidates: Candidates) -> Panel | None:
     if not tested:
         return None
     curves = [
-        Curve(label, *_spectral(evidence, evidence.residual_size.values), shade, width=1.0)
+        Curve(label, *spectral(evidence, evidence.residual_size.values), shade, width=1.0)
         for label, evidence, shade in tested
     ]
     first = tested[0][1]
-    curves.append(Curve("1σ noise", *_spectral(first, first.noise.values), GUIDE, "dash", 1.2))
-    return Panel("Residual size Δy", _WAVENUMBER, Axis("K at 280 K"), curves)
+    curves.append(Curve("1σ noise", *spectral(first, first.noise.values), GUIDE, "dash", 1.2))
+    return Panel("Residual size Δy", WAVENUMBER, Axis("K at 280 K"), curves)
 
 
 def state_errors(candidates: Candidates) -> list[Panel]:

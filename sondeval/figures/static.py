@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,9 +11,13 @@ from matplotlib.ticker import NullLocator
 from sondeval._common import written_whole
 from sondeval.errors import InputError
 from sondeval.figures import adequacy
+from sondeval.figures.budget import budget_panels
 from sondeval.figures.panel import Panel
 from sondeval.methods.adequacy.dataset import evidence_dataset
 from sondeval.methods.adequacy.result import Assessment
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 
@@ -36,15 +41,14 @@ def draw(axes: Axes, panel: Panel) -> None:
         if axis.limits:
             axes.set(**{f"{name}lim": axis.limits})
     axes.grid(alpha=0.3)
-    for text in axes.legend(fontsize="small").get_texts():
-        text.set_parse_math(False)
+    if any(curve.label for curve in panel.curves):
+        for text in axes.legend(fontsize="small").get_texts():
+            text.set_parse_math(False)
 
 
 def plot_assessment(assessment: Assessment, path: Path) -> None:
     """One page of evidence. The file's ending chooses its format."""
     figure = Figure(figsize=(12, 11), layout="constrained")
-    if (kind := path.suffix[1:].lower()) not in figure.canvas.get_supported_filetypes():
-        raise InputError("a plot's name must end in .png, .pdf or .svg", path)
     candidates = {"Reference": evidence_dataset(assessment)}
     size = adequacy.residual_size(candidates)
     rows = [
@@ -62,5 +66,22 @@ def plot_assessment(assessment: Assessment, path: Path) -> None:
         heading += " (simulated data)"
     reasons = textwrap.fill(" ".join(reason.message for reason in assessment.reasons), 140)
     figure.suptitle(f"{heading}\n{reasons}", fontsize="medium", parse_math=False)
+    save(figure, path)
+
+
+def plot_budget(budgets: "Dataset", path: Path) -> None:
+    pairs = budget_panels(budgets)
+    figure = Figure(figsize=(12, 2.6 * len(pairs)), layout="constrained")
+    grid = figure.add_gridspec(len(pairs), 2, width_ratios=[2, 1])
+    for row, pair in enumerate(pairs):
+        for column, panel in enumerate(pair):
+            draw(figure.add_subplot(grid[row, column]), panel)
+    figure.suptitle(f"{budgets.title}. Scenes averaged: {budgets.sizes['scene']}")
+    save(figure, path)
+
+
+def save(figure: Figure, path: Path) -> None:
+    if (kind := path.suffix[1:].lower()) not in figure.canvas.get_supported_filetypes():
+        raise InputError("a plot's name must end in .png, .pdf or .svg", path)
     with written_whole(path) as scratch:
         figure.savefig(scratch, format=kind, dpi=110)

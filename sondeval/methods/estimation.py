@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import cholesky, cholesky_banded
+from scipy.linalg import cho_factor, cho_solve, cholesky, cholesky_banded
 from scipy.linalg.lapack import dtbtrs, dtrtri
 
 from sondeval._common import Floats, Integers
 from sondeval.profiles.atmosphere import STANDARD_LAYERS
 from sondeval.profiles.climatology import shipped_climatology
-from sondeval.radiance.fast_model import Jacobians
+from sondeval.radiance.forward_model import Jacobians
 from sondeval.radiance.instrument import banded_correlation
 
 _SKIN_PRIOR = 10.0  # K; wide enough to leave the skin to the window channels
@@ -37,14 +37,24 @@ def state_jacobian(jacobians: Jacobians) -> Floats:
     )
 
 
+def fine_correlation(layers: int, length: float) -> Floats:
+    """It falls by e over ``length`` in ln p."""
+    log_pressure = np.log(STANDARD_LAYERS[:layers])
+    return np.exp(-np.abs(np.subtract.outer(log_pressure, log_pressure)) / length)
+
+
+@lru_cache(maxsize=32)
+def fine_precision(layers: int, length: float) -> Floats:
+    return inverse(fine_correlation(layers, length))
+
+
 def prior_covariance(layers: int, temperature: float, humidity: float, length: float) -> Floats:
     """Sa: the diverse profiles' covariance, plus the fine structure that 80 profiles cannot span.
 
     That has ``temperature`` K and ``humidity`` in ln q, correlated over ``length`` in ln p.
     """
     kept = np.r_[:layers, len(STANDARD_LAYERS) : len(STANDARD_LAYERS) + layers]
-    log_pressure = np.log(STANDARD_LAYERS[:layers])
-    fine = np.exp(-np.abs(np.subtract.outer(log_pressure, log_pressure)) / length)
+    fine = fine_correlation(layers, length)
     covariance = np.zeros((2 * layers + 1, 2 * layers + 1))
     covariance[:-1, :-1] = shipped_climatology().covariance[np.ix_(kept, kept)]
     covariance[:-1, :-1] += np.kron(np.diag([temperature**2, humidity**2]), fine)
@@ -56,6 +66,11 @@ def prior_covariance(layers: int, temperature: float, humidity: float, length: f
 def prior_precision(layers: int, temperature: float, humidity: float, length: float) -> Floats:
     """Sa⁻¹."""
     return inverse(prior_covariance(layers, temperature, humidity, length))
+
+
+def solve(matrix: Floats, right: Floats) -> Floats:
+    """For a positive definite matrix."""
+    return np.asarray(cho_solve(cho_factor(matrix, check_finite=False), right, check_finite=False))
 
 
 def inverse(covariance: Floats) -> Floats:
@@ -83,7 +98,7 @@ class MeasurementError:
     def whiten(self, *columns: Floats) -> Floats:
         """L⁻¹ of the columns side by side, where L Lᵀ = Sε; so Aᵀ Sε⁻¹ B = whiten(A)ᵀ whiten(B)."""
         count, reach = len(self._weight), len(self._factor) - 1
-        parts = [part.reshape(count, -1) for part in columns]
+        parts = [part[:, None] if part.ndim == 1 else part for part in columns]
         padded = np.empty((reach + count, sum(part.shape[1] for part in parts)))
         padded[:reach] = 0
         white = np.concatenate(parts, axis=1, out=padded[reach:])

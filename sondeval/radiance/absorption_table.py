@@ -21,6 +21,7 @@ POWERS = 5
 AREA_UNIT = 1e-20
 MOIST = "h2o_moist"
 MOIST_FRACTION = 0.02
+FITTED_TEMPERATURES = np.arange(150.0, 331.0, 20.0)
 
 _STENCIL = 4
 _CENTRE, _SPREAD = 215.0, 3.0  # these map 161 to 322 K onto 1 to −1
@@ -58,10 +59,15 @@ class SlantDepth:
 
 @dataclass(frozen=True, eq=False)
 class AbsorptionTable:
-    """Water's two blocks span all nodes; the other gases' only those where they absorb."""
+    """Water's two blocks span all nodes; the other gases' only those where they absorb.
+
+    ``water_continuum`` is the continuum's part of those two at 1 hPa, as (block, power, node).
+    Radiances do not need it; it lets lines and continuum be perturbed apart.
+    """
 
     wavenumber: Floats
     blocks: Sequence[Block]
+    water_continuum: Floats | None = None
 
     def select(self, node: Integers) -> "AbsorptionTable":
         """The table of some of the nodes, given in ascending order."""
@@ -71,7 +77,8 @@ class AbsorptionTable:
             if last > first:
                 kept = block.coefficients.take(node[first:last] - block.first_node, axis=2)
                 blocks.append(Block(block.gas, int(first), kept))
-        return AbsorptionTable(self.wavenumber[node], blocks)
+        continuum = None if self.water_continuum is None else self.water_continuum[:, :, node]
+        return AbsorptionTable(self.wavenumber[node], blocks, continuum)
 
     @classmethod
     def join(cls, tables: Sequence["AbsorptionTable"]) -> "AbsorptionTable":
@@ -119,7 +126,7 @@ class _Path:
         air = self._air = scene.atmosphere
         self._slant = scene.secant * AREA_UNIT
         self.layer_count = len(air.pressure)
-        first, weight = _lagrange(np.log(KNOT_PRESSURE), np.log(air.pressure))
+        first, weight = lagrange(np.log(KNOT_PRESSURE), np.log(air.pressure))
         self._value, self._slope = (
             (weight[:, :, None] * terms[:, None, :]).reshape(self.layer_count, -1).astype("f4")
             for terms in temperature_basis(air.temperature)
@@ -165,7 +172,7 @@ class _Path:
         return result
 
 
-def _lagrange(knots: Floats, points: Floats) -> tuple[Integers, Floats]:
+def lagrange(knots: Floats, points: Floats) -> tuple[Integers, Floats]:
     """For each point, the first of its four knots and their cubic weights."""
     points = np.maximum(points, knots[0])
     first = np.clip(np.searchsorted(knots, points) - _STENCIL // 2, 0, len(knots) - _STENCIL)

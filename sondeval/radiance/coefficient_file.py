@@ -11,7 +11,8 @@ from scipy.sparse import csr_array
 from sondeval._common import DATA_FOLDER, file_sha256, written_whole
 from sondeval.errors import InputError
 from sondeval.radiance.absorption_table import KNOT_PRESSURE, POWERS, AbsorptionTable, Block
-from sondeval.radiance.fast_model import Calibration, FastModel
+from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.forward_model import Calibration
 from sondeval.radiance.heap import keep_freed_memory
 from sondeval.radiance.training_range import TrainingRange
 
@@ -47,6 +48,10 @@ def save_fast_model(model: FastModel, path: Path) -> None:
             variable = file.createVariable(name, values.dtype, (dimension,), zlib=True)
             variable.units = units
             variable[:] = values
+        if (continuum := model.table.water_continuum) is not None:
+            file.createDimension("water_block", len(continuum))
+            layout = ("water_block", "power", "node")
+            file.createVariable("water_continuum", "f4", layout, zlib=True)[:] = continuum
         for number, block in enumerate(model.table.blocks):
             group = file.createGroup(f"block_{number:02d}")
             group.setncatts({"gas": block.gas, "first_node": block.first_node})
@@ -85,7 +90,7 @@ def _read(path: Path, modified: int) -> FastModel:
             (data["node_weight"], data["node_index"], first_term),
             shape=(len(data["channel"]), len(data["node_wavenumber"])),
         ),
-        table=AbsorptionTable(data["node_wavenumber"], blocks),
+        table=AbsorptionTable(data["node_wavenumber"], blocks, data.get("water_continuum")),
         calibration=Calibration(
             data["usable"].astype(bool),
             data["bias"].astype(float),

@@ -3,42 +3,25 @@
 A channel's radiance is a weighted sum of monochromatic radiances at a few nodes.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval._common import Floats, Integers
 from sondeval.radiance.absorption_table import AbsorptionTable
+from sondeval.radiance.forward_model import Calibration, Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.training_range import TrainingRange
-from sondeval.radiance.transfer import top_radiance, top_radiance_derivatives
+from sondeval.radiance.transfer import surface_terms, top_radiance, top_radiance_derivatives
 from sondeval.spectra.channels import channel_wavenumber
-from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
+from sondeval.spectra.planck import planck_slope
 
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    """By channel: whether to trust it, the kelvins to add to it, and the error that is left."""
-
-    usable: Booleans
-    bias: Floats
-    model_error: Floats
-
-    def select(self, index: Integers) -> "Calibration":
-        return Calibration(self.usable[index], self.bias[index], self.model_error[index])
-
-
-@dataclass(frozen=True, eq=False)
-class Jacobians:
-    """Channel radiances, and their derivatives as (channel, layer) or (channel,)."""
-
-    radiance: Floats
-    temperature: Floats
-    log_water_vapour: Floats
-    skin_temperature: Floats
+#: The relative error of a climatology, or of a top-up, of each gas whose lines a model may hold.
+_TRACE_GAS_ERRORS = {"o3": 0.2, "co": 0.3, "ch4": 0.02, "n2o": 0.01}
+_KEPT_SELECTIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +56,15 @@ class FastModel:
         index = np.flatnonzero(np.isin(self.channel, channel))
         if len(index) == len(self.channel):
             return self
+        return self._cached_subset(index.tobytes())
+
+    @cached_property
+    def _cached_subset(self) -> Callable[[bytes], "FastModel"]:
+        """Spectra from one source all ask for the same channels."""
+        return lru_cache(_KEPT_SELECTIONS)(self._subset)
+
+    def _subset(self, packed_index: bytes) -> "FastModel":
+        index = np.frombuffer(packed_index, np.intp)
         weights = self.weights[index]
         node = np.unique(weights.indices)
         return replace(
@@ -89,23 +81,46 @@ class FastModel:
         at_nodes = top_radiance(scene, self._node_wavenumber, self.table.slant_depth(scene))
         return np.asarray(self.weights @ at_nodes.astype(float))
 
-    def jacobians(self, scene: Scene) -> Jacobians:
+    def surface_terms(self, scene: Scene) -> tuple[Floats, Floats]:
+        """The radiance, and its derivative by the skin temperature."""
+        depth = self.table.slant_depth(scene)
+        radiance, transmitted = surface_terms(scene, self._node_wavenumber, depth)
+        by_skin = transmitted * planck_slope(self.table.wavenumber, scene.skin_temperature)
+        return self.weights @ radiance.astype(float), self.weights @ by_skin
+
+    def jacobians(self, scene: Scene, cloud_layers: Sequence[int] = ()) -> Jacobians:
         """The radiance, with no bias correction, and its analytic derivatives."""
         depth = self.table.slant_depth_derivatives(scene)
         nodes = top_radiance_derivatives(scene, self._node_wavenumber, depth.value)
-        by_temperature = nodes.by_optical_depth * depth.by_temperature
+        by_temperature, by_water = depth.by_temperature, depth.by_log_water
+        by_temperature *= nodes.by_optical_depth
         by_temperature += nodes.by_emission_temperature
+        by_water *= nodes.by_optical_depth
         by_skin = nodes.by_skin_radiance * planck_slope(
             self.table.wavenumber, scene.skin_temperature
         )
         return Jacobians(
             radiance=self.weights @ nodes.radiance.astype(float),
             temperature=self.weights @ by_temperature.T,
-            log_water_vapour=self.weights @ (nodes.by_optical_depth * depth.by_log_water).T,
+            log_water_vapour=self.weights @ by_water.T,
             skin_temperature=self.weights @ by_skin,
+            cloud_effect=self.weights @ -nodes.through_layer[list(cloud_layers)].T,
         )
+
+    def trace_gas_error(self, scene: Scene) -> Floats:
+        """The radiance at stake in not knowing ozone and the like; nil without their lines."""
+        air, variance = scene.atmosphere, np.zeros(len(self.channel))
+        if gases := sorted(_TRACE_GAS_ERRORS.keys() & {block.gas for block in self.table.blocks}):
+            radiance = self.radiance(scene)
+            for gas in gases:
+                more = {**air.gases, gas: air.gases[gas] * (1 + _TRACE_GAS_ERRORS[gas])}
+                changed = replace(scene, atmosphere=replace(air, gases=more))
+                variance += (self.radiance(changed) - radiance) ** 2
+        return np.sqrt(variance)
+
+    def breach(self, scene: Scene) -> str | None:
+        return self.training_range.breach(scene)
 
     def with_bias(self, radiance: Floats) -> Floats:
         """What IASI would see: ``radiance`` plus the signature of what the model lacks."""
-        kelvin = brightness_temperature(self.wavenumber, radiance)
-        return planck(self.wavenumber, kelvin + self.calibration.bias)
+        return self.calibration.corrected(self.wavenumber, radiance)

@@ -7,6 +7,7 @@ import numpy as np
 from sondeval._common import Floats
 from sondeval.geometry import EARTH_RADIUS_KM
 from sondeval.profiles.atmosphere import Atmosphere, pressure_altitude
+from sondeval.radiance.particles import ParticleLayer
 from sondeval.radiance.surface import Emissivity
 
 
@@ -18,6 +19,13 @@ class Scene:
     zenith_angle: float
     skin_temperature: float
     emissivity: Emissivity
+    particles: ParticleLayer | None = None
+
+    def overcast(self, pressure: float) -> "Scene":
+        """Under a black cloud whose top, at ``pressure``, is as warm as the air there."""
+        air = self.atmosphere
+        top = float(np.interp(pressure, air.pressure, air.temperature))
+        return Scene(air.cut_at(pressure), self.zenith_angle, top, Emissivity.constant(1.0))
 
     @property
     def secant(self) -> Floats:

@@ -19,16 +19,26 @@ _OPAQUE_TRANSMITTANCE = 1e-15
 
 @dataclass(frozen=True, eq=False)
 class Derivatives:
-    """The radiance at the top, and how it responds to each input while the others are held."""
+    """The radiance at the top, and how it responds to each input while the others are held.
+
+    ``through_layer`` is what would be lost if a layer turned black, as a cloud makes it.
+    """
 
     radiance: Floats
     by_optical_depth: Floats
     by_emission_temperature: Floats
     by_skin_radiance: Floats
+    through_layer: Floats
 
 
 def top_radiance(scene: Scene, wavenumber: Floats, slant_depth: Floats) -> Floats:
     return _Beams(scene, wavenumber, slant_depth).radiance
+
+
+def surface_terms(scene: Scene, wavenumber: Floats, slant_depth: Floats) -> tuple[Floats, Floats]:
+    """The radiance, and the share of the skin's Planck radiance that reaches space."""
+    beams = _Beams(scene, wavenumber, slant_depth)
+    return beams.radiance, beams.emissivity * beams.transmittance.prod(axis=0, dtype=float)
 
 
 def top_radiance_derivatives(scene: Scene, wavenumber: Floats, slant_depth: Floats) -> Derivatives:
@@ -39,16 +49,18 @@ def top_radiance_derivatives(scene: Scene, wavenumber: Floats, slant_depth: Floa
     reflected, _ = _attenuate(surface_to_space * (1 - beams.emissivity), transmittance[::-1])
     reflected = reflected[::-1]
 
-    by_depth = beams.upward_excess * direct
-    by_depth += beams.downward_excess * reflected
+    # The beams are not needed again, and writing over them keeps the arrays in the cache.
+    through_layer = np.multiply(beams.upward_excess, direct, out=beams.upward_excess)
+    by_depth = np.multiply(beams.downward_excess, reflected, out=beams.downward_excess)
+    by_depth += through_layer
     np.negative(by_depth, out=by_depth)
 
     by_temperature = planck_slope(wavenumber, beams.temperature, beams.emission)
-    by_temperature *= 1 - transmittance
+    by_temperature *= np.subtract(1, transmittance, out=transmittance)
     direct += reflected
     by_temperature *= direct
     return Derivatives(
-        beams.radiance, by_depth, by_temperature, surface_to_space * beams.emissivity
+        beams.radiance, by_depth, by_temperature, surface_to_space * beams.emissivity, through_layer
     )
 
 
@@ -59,7 +71,11 @@ class _Beams:
         self.temperature = scene.atmosphere.temperature.astype(wavenumber.dtype)[:, None]
         self.emissivity = scene.emissivity.at(wavenumber)
         self.emission = planck(wavenumber, self.temperature)
-        self.transmittance = np.exp(-np.minimum(slant_depth, _OPAQUE_DEPTH))
+        if scene.particles:
+            vertical = scene.particles.vertical_depth(scene.atmosphere.level_pressure, wavenumber)
+            slant_depth = slant_depth + (vertical * scene.secant[:, None]).astype(slant_depth.dtype)
+        exponent = np.minimum(slant_depth, _OPAQUE_DEPTH)
+        self.transmittance = np.exp(np.negative(exponent, out=exponent), out=exponent)
 
         sky, self.downward_excess = _carry(
             np.zeros_like(wavenumber), self.transmittance, self.emission

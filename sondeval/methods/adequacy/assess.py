@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from sondeval.methods.adequacy import cloud, explanation, preconditions, radiance_space, state_space
+from sondeval.methods.adequacy.cloud_fit import fit_clouds
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import Assessment, Decision, Reason
+from sondeval.profiles.clouds import cloud_layers, cloud_warning
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.coefficient_file import load_fast_model
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.forward_model import ForwardModel
 from sondeval.radiance.instrument import Noise, shipped_noise
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import Emissivity, footprint_emissivity
@@ -22,7 +24,7 @@ def assess(
     spectrum: Spectrum,
     policy: Policy | None = None,
     *,
-    model: FastModel | None = None,
+    model: ForwardModel | None = None,
     emissivity: Emissivity | None = None,
     noise: Noise | None = None,
 ) -> Assessment:
@@ -38,10 +40,12 @@ def assess(
         profile.surface_air_temperature,
         emissivity or footprint_emissivity(view.land_fraction, view.satellite_zenith_angle),
     )
+    sounded = [] if sounding.is_model else cloud_layers(sounding)
+    of_cloud = cloud_warning(sounding) if sounded else ()
     result = Assessment(
         Decision.INCONCLUSIVE,
         reasons=(),
-        warnings=(*sounding.warnings, *spectrum.warnings),
+        warnings=tuple(dict.fromkeys((*sounding.warnings, *spectrum.warnings, *of_cloud))),
         simulated=sounding.simulated or spectrum.simulated,
         policy=policy,
         coefficients_sha256=model.sha256,
@@ -50,14 +54,15 @@ def assess(
 
     measurement, faults = _measurement(spectrum, model, noise or shipped_noise(), policy)
     faults = [*preconditions.profile_faults(profile, policy), *faults]
-    if not faults and (breach := model.training_range.breach(scene)):
+    if not faults and (breach := model.breach(scene)):
         faults = [
             Reason("outside_training_range", f"The fast model is not trained for this: {breach}.")
         ]
     if faults:
         return replace(result, reasons=tuple(faults))
 
-    radiances, jacobian = radiance_space.compare(measurement, scene, profile, policy)
+    comparison = radiance_space.compare(measurement, scene, profile, policy)
+    radiances = comparison.evidence
     result = replace(result, radiances=radiances)
     skin, air = radiances.skin_temperature, profile.surface_air_temperature
     faults = list(preconditions.channel_faults(radiances.wavenumber, policy))
@@ -67,13 +72,24 @@ def assess(
     if faults:
         return replace(result, reasons=tuple(faults))
 
-    temperature, humidity = state_space.project(radiances, jacobian, profile, policy)
+    projection = state_space.project(comparison, profile, policy)
+    temperature, humidity = projection.temperature, projection.humidity
     result = replace(result, temperature=temperature, humidity=humidity)
+    if projection.cloud_products is not None:
+        tops = fit_clouds(projection.cloud_products, profile, comparison.cloud_layers, policy)
+        result = replace(result, cloud_tops=tops)
     # Under cloud the ratios describe the cloud, so they are kept but not given as reasons.
-    reasons = [*cloud.flagged_cloud(view, policy), *cloud.cold_skin(view, skin, air, policy)]
+    reasons = [
+        *cloud.flagged_cloud(view, policy),
+        *cloud.cold_skin(view, skin, air, policy),
+        *cloud.sonde_cloud(sounded, policy),
+    ]
+    within = temperature.ratio <= policy.threshold and humidity.ratio <= policy.threshold
+    if within and not reasons:  # the fit takes the sonde to be sound, so it says nothing otherwise
+        reasons = list(cloud.fitted_cloud(result.cloud_tops, sounded, policy))
     if reasons:
         return replace(result, decision=Decision.REJECT, reasons=tuple(reasons))
-    if temperature.ratio <= policy.threshold and humidity.ratio <= policy.threshold:
+    if within:
         reason = explanation.accepted(temperature, humidity, policy.threshold)
         return replace(result, decision=Decision.ACCEPT, reasons=(reason,))
     reasons = explanation.rejected(
@@ -83,10 +99,12 @@ def assess(
 
 
 def _measurement(
-    spectrum: Spectrum, model: FastModel, noise: Noise, policy: Policy
+    spectrum: Spectrum, model: ForwardModel, noise: Noise, policy: Policy
 ) -> tuple[radiance_space.Measurement, list[Reason]]:
     """The spectrum on the channels that the model is trusted in, and what is wrong with it."""
-    model = model.select(np.intersect1d(model.usable_channels, spectrum.channel))
+    model = model.select(
+        model.channel[model.calibration.usable & np.isin(model.channel, spectrum.channel)]
+    )
     observed = spectrum.radiance[np.searchsorted(spectrum.channel, model.channel)].astype(float)
     sigma = noise.standard_deviation(model.channel)
     impossible = preconditions.impossible_radiances(model.wavenumber, observed, sigma)

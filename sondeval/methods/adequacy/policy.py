@@ -36,6 +36,8 @@ class Policy:
     coldest_skin_land_day_k: float = 5.0
     coldest_skin_land_night_k: float = 8.0
     warmest_skin_k: float = 35.0
+    cloud_evidence: float = 6.0
+    reject_sonde_cloud: bool = False
 
     # What a test needs
     required_temperature_top_hpa: float = 150.0

@@ -5,40 +5,54 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sondeval._common import Booleans, Floats, Integers
+from sondeval.methods.adequacy.cloud_fit import candidate_layers
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import RadianceEvidence, in_band
-from sondeval.methods.estimation import state_jacobian
 from sondeval.profiles.completion import CompletedProfile
-from sondeval.radiance.fast_model import FastModel, Jacobians
+from sondeval.radiance.forward_model import ForwardModel, Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
 
 _SKIN_RANGE = (120.0, 400.0)
 #: The skin is fitted where the surface shows at least this share of its best.
 _CLEAREST = 0.8
+_CERTAIN_K = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
     """On the model's channels; ``observed`` is NaN where the spectrum has no valid radiance."""
 
-    model: FastModel
+    model: ForwardModel
     observed: Floats
     noise: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """``jacobians`` are of the channels in the evidence, with a cloud in ``cloud_layers``."""
+
+    evidence: RadianceEvidence
+    jacobians: Jacobians
+    cloud_layers: list[int]
+
+
 def compare(
     measurement: Measurement, scene: Scene, profile: CompletedProfile, policy: Policy
-) -> tuple[RadianceEvidence, Floats]:
-    """The evidence, and the Jacobian K of the channels that it uses."""
+) -> Comparison:
     model = measurement.model
     scene = replace(scene, skin_temperature=fit_skin(measurement, scene, policy))
-    jacobians = model.jacobians(scene)
-    calculated = model.with_bias(jacobians.radiance) if policy.correct_bias else jacobians.radiance
+    cloud_layers = candidate_layers(profile, scene.skin_temperature)
+    jacobians = model.jacobians(scene, cloud_layers)
+    calculated = jacobians.radiance
+    if policy.correct_bias:
+        calculated = model.calibration.corrected(model.wavenumber, calculated)
     per_kelvin = planck_slope(
         model.wavenumber, brightness_temperature(model.wavenumber, calculated), calculated
     )
-    unmeasured = _unmeasured_effect(jacobians, profile, policy)
+    unmeasured = np.hypot(
+        _unmeasured_effect(jacobians, profile, policy), model.trace_gas_error(scene)
+    )
     used = np.isfinite(measurement.observed)
     used &= unmeasured <= policy.largest_unmeasured_effect_k * per_kelvin
     model_error = model.calibration.model_error * per_kelvin
@@ -55,7 +69,7 @@ def compare(
         residual_size=scale * moving_rms(channel, residual / scale, policy.average_channels),
         skin_temperature=scene.skin_temperature,
     )
-    return evidence, state_jacobian(jacobians)[used]
+    return Comparison(evidence, jacobians.select(used), cloud_layers)
 
 
 def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
@@ -65,18 +79,21 @@ def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
     """
     window = in_band(measurement.model.wavenumber, "window") & np.isfinite(measurement.observed)
     model = measurement.model.select(measurement.model.channel[window])
-    start, wavenumber = model.jacobians(scene), model.wavenumber
+    (radiance, by_skin), wavenumber = model.surface_terms(scene), model.wavenumber
     observed = measurement.observed[window]
 
     skin = scene.skin_temperature
-    transmitted = start.skin_temperature / planck_slope(wavenumber, skin)
-    from_air = start.radiance - transmitted * planck(wavenumber, skin)
-    clear = transmitted >= _CLEAREST * transmitted.max()
+    transmitted = by_skin / planck_slope(wavenumber, skin)
+    from_air = radiance - transmitted * planck(wavenumber, skin)
+    # Ozone's band is as clear as any in places, but its amount is not known well enough.
+    certain = model.trace_gas_error(scene) <= _CERTAIN_K * planck_slope(wavenumber, skin)
+    clarity = transmitted * certain if certain.any() else transmitted
+    clear = clarity >= _CLEAREST * clarity.max()
     for _ in range(20):
         slope = (transmitted * planck_slope(wavenumber, skin))[clear]
         calculated: Floats = from_air + transmitted * planck(wavenumber, skin)
         if policy.correct_bias:
-            calculated = model.with_bias(calculated)
+            calculated = model.calibration.corrected(wavenumber, calculated)
         misfit = (observed - calculated)[clear]
         step = slope @ misfit / (slope @ slope)
         skin = float(np.clip(skin + np.clip(step, -30, 30), *_SKIN_RANGE))
@@ -101,7 +118,7 @@ def _unmeasured_effect(jacobians: Jacobians, profile: CompletedProfile, policy: 
     """The radiance at stake if all the topped-up layers are wrong together."""
 
     def response(jacobian: Floats, measured: Booleans) -> Floats:
-        return np.asarray(np.abs(jacobian[:, ~measured]).sum(axis=1))
+        return np.asarray(np.abs(jacobian) @ (~measured).astype(jacobian.dtype), float)
 
     return np.hypot(
         policy.unmeasured_temperature_k

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sondeval._common import Booleans, Floats, Integers, root_mean_square
+from sondeval.methods.adequacy.cloud_fit import CloudTop
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.profiles.completion import CompletedProfile
 from sondeval.spectra.channels import channel_wavenumber
@@ -106,6 +107,7 @@ class Assessment:
     radiances: RadianceEvidence | None = None
     temperature: StateEvidence | None = None
     humidity: StateEvidence | None = None
+    cloud_tops: tuple[CloudTop, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         """Plain values, as ``sondeval assess --json`` prints them."""
@@ -118,6 +120,7 @@ class Assessment:
             "humidity_ratio": self.humidity.ratio if self.humidity else None,
             "threshold": self.policy.threshold,
             "skin_temperature_k": radiances.skin_temperature if radiances else None,
+            "cloud_evidence": max((top.evidence for top in self.cloud_tops), default=None),
             "channels_used": len(radiances.channel) if radiances else 0,
             "bands": radiances.by_band() if radiances else {},
             "simulated": self.simulated,

@@ -161,7 +161,7 @@ def _error(model: FastModel, scene: Scene, observed: Floats, noise: Noise) -> Me
     wavenumber = model.wavenumber
     radiance = np.maximum(observed, planck(wavenumber, _COLDEST_SCENE))
     per_kelvin = planck_slope(wavenumber, brightness_temperature(wavenumber, radiance), radiance)
-    of_model = model.calibration.model_error * per_kelvin
+    of_model = np.hypot(model.calibration.model_error * per_kelvin, model.trace_gas_error(scene))
     return MeasurementError(
         model.channel, np.hypot(noise.standard_deviation(model.channel), of_model)
     )
@@ -186,6 +186,6 @@ def _failure(estimate: Estimate, iterations: int, settled: bool) -> str:
     is_tropical = abs(estimate.scene.atmosphere.latitude) < 30
     if chill > (_DEEPEST_CHILL_TROPICS if is_tropical else _DEEPEST_CHILL):
         return f"The air at the ground comes out {chill:.0f} K colder than the prior. {causes}"
-    if breach := estimate.problem.model.training_range.breach(estimate.scene):
+    if breach := estimate.problem.model.breach(estimate.scene):
         return f"The fit lies outside the fast model's range: {breach}. {causes}"
     return "" if settled else f"The fit was still changing after {iterations} iterations."

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from sondeval._common import Floats
-from sondeval.radiance.fast_model import Calibration, FastModel
+from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.forward_model import Calibration
 from sondeval.radiance.training.references import Reference
 from sondeval.spectra.planck import brightness_temperature
 

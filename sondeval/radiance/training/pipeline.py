@@ -5,7 +5,7 @@ import json
 import multiprocessing
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +23,9 @@ from sondeval.radiance.scene import Scene
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.training.calibration import uncalibrated
 from sondeval.radiance.training.diverse_profiles import DiverseProfile, read_diverse_profiles
-from sondeval.radiance.training.scenes import make_scenes
+from sondeval.radiance.training.scenes import make_polar_night_scenes, make_scenes
 from sondeval.radiance.training.stretch import train_stretch
+from sondeval.radiance.training.tabulation import with_water_continuum
 from sondeval.spectra.channels import channel_wavenumber, channels_between
 
 NOTICE = (
@@ -49,6 +50,7 @@ _BANDS: dict[tuple[float, float], dict[str, tuple[float, float]]] = {
 }
 _LONGEST_STRETCH = 450  # channels; about 1.5 GB of memory at the finer step
 _EVERY_NTH_IS_LEFT_OUT = 5
+_MOST_POLAR_SCENES = 16
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,15 @@ def train(
             progress(done, len(parts))
     finally:
         pool.shutdown(cancel_futures=True)
-    return _join([load_fast_model(path) for path in parts], provenance)
+    model = _join([load_fast_model(path) for path in parts], provenance)
+    return replace(model, table=with_water_continuum(model.table, spectroscopy))
+
+
+def polar_night_scenes(profile_file: Path, settings: TrainingSettings) -> list[Scene]:
+    """Colder than any in training, and made from the profiles that were left out of it."""
+    profiles = left_out_of_training(read_diverse_profiles(profile_file))
+    count = min(settings.test_scenes, _MOST_POLAR_SCENES)
+    return make_polar_night_scenes(profiles, count, settings.seed + 2)
 
 
 def _part(

@@ -7,7 +7,8 @@ from scipy.sparse import csr_array
 
 from sondeval._common import Floats, Integers
 from sondeval.radiance.absorption_table import AbsorptionTable
-from sondeval.radiance.fast_model import Calibration, FastModel
+from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.forward_model import Calibration
 from sondeval.radiance.line_by_line import LineByLineModel, cache_blocks
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.spectroscopy.database import Spectroscopy

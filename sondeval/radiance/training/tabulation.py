@@ -1,15 +1,18 @@
 """Fill an absorption table from the line-by-line model, at every point of a grid."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sondeval._common import Floats
 from sondeval.profiles.atmosphere import Atmosphere
 from sondeval.radiance import absorption_table as layout
 from sondeval.radiance.absorption_table import AbsorptionTable, Block
+from sondeval.radiance.spectroscopy.continua import WaterContinuum
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.spectroscopy.grid import Grid
 
-_TEMPERATURES = np.array([150.0, 170, 190, 210, 230, 250, 270, 290, 310, 330])
+_TEMPERATURES = layout.FITTED_TEMPERATURES
 
 #: A vertical optical depth that no channel can tell from nil. Adding it keeps ln σ finite.
 _FLOOR_DEPTH = 1e-6
@@ -32,6 +35,25 @@ def tabulate(spectroscopy: Spectroscopy, grid: Grid, typical: Atmosphere) -> Abs
             run = np.ascontiguousarray(coefficients[:, :, matters[0] : matters[-1] + 1])
             blocks.append(Block(gas, int(matters[0]), run))
     return AbsorptionTable(grid.wavenumber, blocks)
+
+
+def with_water_continuum(table: AbsorptionTable, spectroscopy: Spectroscopy) -> AbsorptionTable:
+    """It is proportional to pressure, so one pressure serves."""
+    (continuum,) = (each for each in spectroscopy.absorbers if isinstance(each, WaterContinuum))
+    start, step = float(table.wavenumber.min()) - 1, 0.5
+    grid = Grid(start, step, int((table.wavenumber.max() - start) / step) + 3)
+    sampled = np.array(
+        [
+            [
+                np.interp(table.wavenumber, grid.wavenumber, continuum.cross_section(grid, 1, t, x))
+                for t in _TEMPERATURES
+            ]
+            for x in (0.0, layout.MOIST_FRACTION)
+        ]
+    )
+    least_squares = np.linalg.pinv(layout.temperature_basis(_TEMPERATURES)[0])
+    fitted = least_squares @ np.log(np.maximum(sampled / layout.AREA_UNIT, 1e-20))
+    return replace(table, water_continuum=fitted.astype(np.float32))
 
 
 def _fit(spectroscopy: Spectroscopy, gas: str, grid: Grid, water: float, floor: float) -> Floats:

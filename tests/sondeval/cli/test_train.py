@@ -31,7 +31,12 @@ def test_an_interrupted_run_resumes_and_gives_a_model_true_to_its_lines(
         file["test_error"][0] = 0  # a mark that training the stretch again would wipe out
 
     code, out, err = run(*command, "--range", 1500, 1501, "--range", 1600, 1601, "--json")
-    assert (code, err) == (0, "Training: 1 of 2\nTraining: 2 of 2\n")
+    assert code == 0
+    assert err.splitlines() == [
+        f"{step}: {done} of 2"
+        for step in ("Training", "Checking the polar night")
+        for done in (1, 2)
+    ]
     assert json.loads(out)["channels"] == 8
     assert 0 < json.loads(out)["test_error_k"] < 0.05
     assert not part.parent.exists()

@@ -114,11 +114,6 @@ def test_a_thick_cloud_is_rejected_as_such(sonde, truth, top):
     assert (result.decision, codes(result)) == ("reject", ["cloud"])
 
 
-@pytest.mark.xfail(
-    reason="a known miss: a low cloud is nearly as warm as the ground",
-    strict=True,
-    raises=AssertionError,
-)
 def test_a_low_thick_cloud_with_no_flag_is_not_accepted(sonde, truth):
     assert assess(sonde, truth.overcast(925).spectrum(seed=2)).decision != "accept"
 

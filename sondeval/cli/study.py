@@ -1,0 +1,62 @@
+"""Measure the adequacy test's false rejects and its chance of detection, on simulated cases."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from sondeval.cli import _options
+from sondeval.cli._output import Report, progress_bar
+from sondeval.radiance.coefficient_file import load_fast_model
+
+_ROWS = {
+    "temperature": "±{:g} K",
+    "humidity": "humidity × or / {:g}",
+    "cloud": "black cloud",
+    "sounded_cloud": "the same, sounded",
+    "cirrus": "cirrus of depth {:g}",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--cases", type=_options.between(1, 100000, int), default=600, metavar="N")
+    add("--seed", type=_options.counting, default=1, metavar="N")
+    add("--policy", type=Path, metavar="FILE", help="settings in TOML or JSON")
+    add("--coefficients", type=Path, metavar="FILE", help="a fast model other than the shipped one")
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    from sondeval.methods.study.rates import summarise
+    from sondeval.methods.study.trials import run_study
+
+    model, policy = load_fast_model(arguments.coefficients), _options.policy(arguments.policy)
+    with progress_bar("Cases") as progress:
+        data = summarise(run_study(arguments.cases, arguments.seed, model, policy, progress))
+    return Report(data, [*_false_rejects(data), "", *_detection(data["detection"])])
+
+
+def _false_rejects(data: dict[str, Any]) -> list[str]:
+    lines = [f"{data['cases']} simulated cases, {data['assessments']} assessments", ""]
+    lines.append("False rejects, with the 95 % interval")
+    for name, group in data["false_rejects"].items():
+        line = f"  {name:16}{group['rejected']:4} of {group['decided']:<5}"
+        if group["decided"]:
+            line += "{:6.1%} ({:.1%} to {:.1%})".format(group["rate"], *group["interval"])
+        lines.append(f"{line}, {group['inconclusive']} inconclusive")
+    reasons = ", ".join(f"{code} {count}" for code, count in data["sound_reasons"].items())
+    return [*lines, f"  First reasons: {reasons}"]
+
+
+def _detection(cells: list[dict[str, Any]]) -> list[str]:
+    heights = sorted({cell["height"] for cell in cells}, reverse=True)
+    lines = [
+        "Rejected in %, by the fault's pressure over the ground's",
+        " " * 24 + "".join(f"{height:6g}" for height in heights),
+    ]
+    for fault, label in _ROWS.items():
+        of_fault = [cell for cell in cells if cell["fault"] == fault and cell["decided"]]
+        for size in sorted({cell["size"] for cell in of_fault}):
+            row = {c["height"]: f"{100 * c['rate']:.0f}" for c in of_fault if c["size"] == size}
+            shown = "".join(f"{row.get(height, ''):>6}" for height in heights)
+            lines.append(f"  {label.format(size):22}{shown}".rstrip())
+    return lines

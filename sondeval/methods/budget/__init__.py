@@ -1,0 +1,1 @@
+"""The error budget of a humidity retrieval (Borger 2018, section 4)."""

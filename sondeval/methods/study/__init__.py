@@ -1,0 +1,1 @@
+"""How often the adequacy test decides wrongly, measured on simulated cases."""

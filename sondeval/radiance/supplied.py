@@ -1,0 +1,100 @@
+"""Radiances and Jacobians that another model, such as RTTOV or CRTM, computed for one scene."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sondeval._common import Floats, Integers, root_mean_square
+from sondeval.errors import InputError
+from sondeval.radiance.forward_model import Calibration, Jacobians
+from sondeval.radiance.scene import Scene
+from sondeval.spectra.channels import channel_wavenumber
+from sondeval.spectra.planck import planck, planck_slope
+
+# Beyond these, the file was made for another footprint or flight. They leave room for regridding.
+_ZENITH_TOLERANCE = 1.0  # degrees
+_TEMPERATURE_TOLERANCE = 1.0  # K RMS
+_HUMIDITY_TOLERANCE = 0.25  # RMS in ln q
+_COMPARED_BELOW = 300.0  # hPa; higher up, the two top-ups may rightly differ
+
+
+@dataclass(frozen=True, eq=False)
+class SuppliedModel:
+    """``linearised`` is about the profile given here, on the supplier's own ascending pressures."""
+
+    name: str
+    sha256: str
+    channel: Integers
+    calibration: Calibration
+    linearised: Jacobians
+    pressure: Floats
+    temperature: Floats
+    water_vapour: Floats
+    skin_temperature: float
+    zenith_angle: float
+
+    @property
+    def wavenumber(self) -> Floats:
+        return channel_wavenumber(self.channel)
+
+    def select(self, channel: Integers) -> "SuppliedModel":
+        index = np.flatnonzero(np.isin(self.channel, channel))
+        return replace(
+            self,
+            channel=self.channel[index],
+            calibration=self.calibration.select(index),
+            linearised=self.linearised.select(index),
+        )
+
+    def breach(self, scene: Scene) -> None:
+        """It has no range. A file for another scene is a mistake, and so raises."""
+        if abs(scene.zenith_angle - self.zenith_angle) > _ZENITH_TOLERANCE:
+            raise InputError(
+                f"it is for a zenith angle of {self.zenith_angle:.1f}°, and the footprint's is "
+                f"{scene.zenith_angle:.1f}°",
+                self.name,
+            )
+        air = scene.atmosphere
+        low = (self.pressure > _COMPARED_BELOW) & (self.pressure <= air.level_pressure[-1])
+        if not low.any():
+            raise InputError(
+                f"it has no level from {_COMPARED_BELOW:g} hPa to the ground", self.name
+            )
+        for name, theirs, ours, limit in (
+            ("temperature in K", self.temperature, air.temperature, _TEMPERATURE_TOLERANCE),
+            ("ln q", np.log(self.water_vapour), np.log(air.water_vapour), _HUMIDITY_TOLERANCE),
+        ):
+            ours = np.interp(np.log(self.pressure), np.log(air.pressure), ours)
+            if (apart := root_mean_square((theirs - ours)[low])) > limit:
+                raise InputError(
+                    f"it is for another profile: its {name} differs from the sounding's by "
+                    f"{apart:.2f} RMS",
+                    self.name,
+                )
+
+    def surface_terms(self, scene: Scene) -> tuple[Floats, Floats]:
+        """A radiance is linear in the skin's Planck radiance, so this is exact."""
+        wavenumber, given, skin = self.wavenumber, self.skin_temperature, scene.skin_temperature
+        transmitted = self.linearised.skin_temperature / planck_slope(wavenumber, given)
+        change = transmitted * (planck(wavenumber, skin) - planck(wavenumber, given))
+        return self.linearised.radiance + change, transmitted * planck_slope(wavenumber, skin)
+
+    def jacobians(self, scene: Scene, cloud_layers: Sequence[int] = ()) -> Jacobians:
+        """Each supplied level stands for a slab, whose Jacobian is shared out over the layers."""
+        levels = scene.atmosphere.level_pressure
+        edges = np.concatenate([[0], (self.pressure[1:] + self.pressure[:-1]) / 2, [np.inf]])
+        edges = edges.clip(levels[0], levels[-1])
+        thickness = np.maximum(np.diff(edges), 1e-12)[:, None]
+        above = ((levels - edges[:-1, None]) / thickness).clip(0, 1)
+        above[:, 0], above[:, -1] = 0, 1  # slabs beyond either end go to the end's layer
+        share = np.diff(above)
+        radiance, by_skin = self.surface_terms(scene)
+        given = self.linearised
+        return Jacobians(
+            radiance, given.temperature @ share, given.log_water_vapour @ share, by_skin
+        )
+
+    def trace_gas_error(self, scene: Scene) -> Floats:
+        """The supplier's ``model_error`` has to cover it."""
+        return np.zeros(len(self.channel))

@@ -1,0 +1,60 @@
+"""How well a calibration foretells a reference that had no part in it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sondeval._common import Floats, Integers, root_mean_square
+from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.training.calibration import calibrated, reference_minus_model
+from sondeval.radiance.training.references import Reference
+
+#: In cm⁻¹: where the main absorbers change.
+BAND_EDGES = (645, 800, 1000, 1190, 1340, 1400, 1700, 1900, 2001)
+
+
+@dataclass(frozen=True)
+class BandCheck:
+    """Reference minus model in K RMS, on the channels that the other references call usable."""
+
+    left_out: str
+    band: str
+    channels: int
+    before_bias_k: float
+    after_bias_k: float
+    over_model_error: float
+
+
+def bands(wavenumber: Floats) -> dict[str, Integers]:
+    """The index of the channels in each band that has any."""
+    band = np.digitize(wavenumber, BAND_EDGES)
+    return {
+        f"{BAND_EDGES[index - 1]}-{min(BAND_EDGES[index], 2000)}": np.flatnonzero(band == index)
+        for index in np.unique(band)
+    }
+
+
+def cross_check(model: FastModel, references: Sequence[Reference]) -> Iterator[BandCheck]:
+    """Each reference left out, then each model: spectra of one model vouch for each other."""
+    groups = {reference.name: [reference] for reference in references}
+    for name in dict.fromkeys(reference.model for reference in references):
+        if len(same := [reference for reference in references if reference.model == name]) > 1:
+            groups[f"all of {name}"] = same
+    for name, left_out in groups.items():
+        if not (others := [reference for reference in references if reference not in left_out]):
+            continue
+        calibration = calibrated(model, others).calibration
+        difference = np.array([reference_minus_model(model, each) for each in left_out])
+        checked = calibration.usable & np.isfinite(difference).all(axis=0)
+        left = difference - calibration.bias
+        for band, index in bands(model.wavenumber).items():
+            if len(index := index[checked[index]]):
+                yield BandCheck(
+                    name,
+                    band,
+                    len(index),
+                    root_mean_square(difference[:, index]),
+                    root_mean_square(left[:, index]),
+                    root_mean_square((left / calibration.model_error)[:, index]),
+                )
