@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from sondeval._common import Floats, finite_or_none, iso_time
-from sondeval.cli import _inspect_iasi, _soundings
+from sondeval.cli import _inspect_iasi, _soundings, _spectra
 from sondeval.cli._output import Report, shown
 from sondeval.errors import naming
 from sondeval.formats.detect import open_file
+from sondeval.formats.iasi import eigenvectors
 from sondeval.formats.known import Known
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.regrid import interpolate
@@ -20,12 +21,16 @@ from sondeval.profiles.sounding import Sounding, Soundings
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
     _soundings.add_known_options(parser)
+    _spectra.add_eigenvectors_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
     known = _soundings.known(arguments)
     # Only the first footprint of each block is held, so that an orbit fits in memory.
-    with open_file(arguments.file, lambda views: np.cumsum(views.located) == 1, known) as content:
+    with (
+        eigenvectors.taken_from(arguments.eigenvectors),
+        open_file(arguments.file, lambda views: np.cumsum(views.located) == 1, known) as content,
+    ):
         if isinstance(content, ModelField):
             with naming(arguments.file):
                 return _model(content, known)

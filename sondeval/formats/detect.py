@@ -153,8 +153,8 @@ def _recognised(
 ) -> SondeFile | Callable[[], ModelField | IasiProduct]:
     if member.fault:
         raise member.fault
-    if not source.head.strip():
-        raise InputError("the archive is cut off" if member.cut_off else "the file is empty")
+    if not source.head.strip() and not member.cut_off:
+        raise InputError("the file is empty")
     for sonde in BUFR_FORMATS:
         if sonde.recognises(source):
             return SondeFile(member, source, sonde)
@@ -167,6 +167,8 @@ def _recognised(
     for model in MODEL_FORMATS:
         if model.recognises(source):
             return partial(model.read, source)
+    if member.cut_off:
+        raise InputError("the archive is cut off")
     kind = "this kind of netCDF or HDF5 file" if netcdf.is_netcdf(source) else "the format"
     cause = f"{kind} is unknown, or its header is cut off"
     if member.name:

@@ -5,8 +5,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from sondeval._words import printable
 from sondeval.errors import InputError
 from sondeval.geometry import wrap_longitude
+from sondeval.tables.columns import key
 from sondeval.tables.numbers import NumberStyle, tidy
 from sondeval.tables.text import decode
 
@@ -34,6 +36,8 @@ def read_stations(path: Path) -> list[Station]:
         stations = _igra(lines) if _IGRA_ROW.match(first.lstrip()) else _table(lines)
         if not stations:
             raise InputError("the list holds no station")
+    except csv.Error as error:
+        raise InputError(f"a quote is not closed ({error})", path) from error
     except InputError as error:
         raise InputError(error.cause, path, error.line) from error
     return stations
@@ -80,8 +84,9 @@ def _table(lines: list[str]) -> list[Station]:
     if start is None:
         raise InputError("this is neither IGRA's station list nor a table with a latitude column")
     separator = next((mark for mark in "\t;|" if mark in lines[start]), ",")
-    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
-    header = [tidy(cell).lower() for cell in next(reader)]
+    rows = (line + "\n" for line in lines[start:])
+    reader = csv.reader(rows, delimiter=separator, skipinitialspace=True)
+    header = [key(cell) for cell in next(reader)]
     while not header[-1]:
         header.pop()
     if missing := [
@@ -90,7 +95,7 @@ def _table(lines: list[str]) -> list[Station]:
         raise InputError(f"the header has no column named {missing[0]}", line=start + 1)
     stations = []
     for cells in reader:
-        if not any(map(tidy, cells)):
+        if not any(tidy(cell).strip("`") for cell in cells):
             continue
         try:
             if len(cells) < len(header) or any(map(tidy, cells[len(header) :])):
@@ -106,10 +111,10 @@ def _station(row: dict[str, str]) -> Station:
     if not row["code"]:
         raise ValueError("the station has no code")
     # Spreadsheets drop a WMO number's leading zeros.
-    wmo = style.parse(row.get("wmo_id", ""))
-    altitude = style.parse(row.get("elevation_m", ""))
+    wmo = style.parse(row.get("wmoid", ""))
+    altitude = style.parse(row.get("elevationm", ""))
     return Station(
-        row["name"] or row["code"],
+        printable(" ".join(row["name"].split())) or row["code"],
         (row["code"].upper(), *([f"{wmo:05.0f}"] if wmo > 0 else [])),
         *_placed(style.parse(row["latitude"]), style.parse(row["longitude"])),
         altitude if altitude > _NO_ELEVATION else None,

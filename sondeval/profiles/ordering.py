@@ -34,7 +34,7 @@ def in_order(sounding: Sounding) -> Sounding:
     if direction == "descent":
         warnings.append("This is a descent: its time and position are those of its top.")
     elif fallen := _fallen(pressure[levels], timed=clock is not None):
-        warnings.append(f"{fallen} levels of descent after the burst were left out.")
+        warnings.append(descent_warning(fallen))
         levels = levels[:-fallen]
     warnings += _unevenness(pressure[levels], timed=clock is not None, direction=direction)
     if pressure[levels[0]] > pressure[levels[-1]]:
@@ -50,6 +50,10 @@ def in_order(sounding: Sounding) -> Sounding:
 
 def below_ground_warning(count: int) -> str:
     return f"Left out {_levels(count)} below the ground."
+
+
+def descent_warning(count: int) -> str:
+    return f"Left out {_levels(count)} of descent after the burst."
 
 
 def _levels(count: int) -> str:

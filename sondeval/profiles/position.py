@@ -11,7 +11,9 @@ from sondeval.profiles.sounding import Sounding
 
 #: The first fix can come late, and a header may give the station and not the launch point.
 _NEAR_KM = 300.0
+_KM_PER_DEGREE = 111.2
 _SWAPPED = "The track's latitude and longitude are swapped; they were put right."
+_POINT_SWAPPED = "The launch point's latitude and longitude are swapped; they were put right."
 _RADIANS = "The track is in radians; it was converted to degrees."
 
 
@@ -72,6 +74,9 @@ def _with_track(sounding: Sounding) -> Sounding:
         if not near:
             return bare.warned("The track starts far from the launch point; it was left out.")
         remark = near[0]
+        if remark == _SWAPPED and _follows_wind(sounding, north, east):
+            remark = ""
+            bare = replace(bare, latitude=start[1], longitude=start[0]).warned(_POINT_SWAPPED)
     elif np.nanmin(np.abs(north)) > 90 >= np.nanmax(np.abs(east)):
         remark = _SWAPPED
     else:
@@ -92,14 +97,30 @@ def _with_track(sounding: Sounding) -> Sounding:
     return replace(bare, track_latitude=north, track_longitude=east).warned(*warnings)
 
 
-def _lags(sounding: Sounding, north: Floats, east: Floats) -> bool:
-    """Whether the winds carried the balloon some 57 times as far as its track shows."""
+def _blown_and_tracked(sounding: Sounding, north: Floats, east: Floats) -> tuple[Floats, Floats]:
+    """Kilometres east and north over the flight, by the winds and by the track; else zeros."""
     u, v, clock = sounding.eastward_wind, sounding.northward_wind, sounding.elapsed
     if u is None or v is None or clock is None:
-        return False
+        return np.zeros(2), np.zeros(2)
     known = np.flatnonzero(np.isfinite(u + v + clock + north))
     if len(known) < 2:
-        return False
-    blown = np.linalg.norm(np.trapezoid([u[known], v[known]], clock[known])) / 1000
-    ends = north[known[0]], east[known[0]], north[known[-1]], east[known[-1]]
-    return bool(blown > 1 and 15 < blown / distance_km(*ends) < 200)
+        return np.zeros(2), np.zeros(2)
+    blown = np.asarray(np.trapezoid([u[known], v[known]], clock[known])) / 1000
+    first, last = known[[0, -1]]
+    along = wrap_longitude(east[last] - east[first]) * np.cos(np.radians(north[first]))
+    return blown, _KM_PER_DEGREE * np.array([along, north[last] - north[first]])
+
+
+def _lags(sounding: Sounding, north: Floats, east: Floats) -> bool:
+    """Whether the winds carried the balloon some 57 times as far as its track shows."""
+    blown, tracked = map(np.linalg.norm, _blown_and_tracked(sounding, north, east))
+    return bool(blown > 1 and 15 * tracked < blown < 200 * tracked)
+
+
+def _follows_wind(sounding: Sounding, north: Floats, east: Floats) -> bool:
+    """Whether the winds bear out the track far better than its mirror image."""
+    straight, mirrored = (
+        np.linalg.norm(np.subtract(*_blown_and_tracked(sounding, *track)))
+        for track in ((north, east), (east, north))
+    )
+    return bool(np.nanmax(np.abs(north)) <= 90 and 3 * straight < mirrored)

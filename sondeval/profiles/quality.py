@@ -1,10 +1,12 @@
 """Checks that every sounding passes through, whatever its format."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from sondeval._common import Booleans, Floats
+from sondeval._words import counted
 from sondeval.errors import InputError
 from sondeval.profiles.coverage import coverage_warnings
 from sondeval.profiles.ordering import in_order
@@ -16,6 +18,17 @@ _PRESSURE_RANGE = (0.001, 1100.0)
 _TEMPERATURE_RANGE = (130.0, 340.0)
 _RELATIVE_HUMIDITY_RANGE = (-5.0, 150.0)  # calibrations overshoot a little at both ends
 _WETTEST = 0.07  # mol/mol: a dew point of 39 °C
+_EXTRAS = {
+    "altitude": (-1000.0, 90_000.0),
+    "elapsed": (-86_400.0, 86_400.0),
+    "ozone": (0.0, 1e-4),
+    "eastward_wind": (-200.0, 200.0),
+    "northward_wind": (-200.0, 200.0),
+    "temperature_uncertainty": (0.0, 50.0),
+    "temperature_correlated_uncertainty": (0.0, 50.0),
+    "relative_humidity_uncertainty": (0.0, 200.0),
+    "relative_humidity_correlated_uncertainty": (0.0, 200.0),
+}
 #: With more than this share of impossible values, the fault is the file's and not a sample's.
 _TOLERATED_SHARE = 0.2
 
@@ -27,7 +40,7 @@ def checked(raw: Sounding) -> Sounding:
     """
     if len({array.shape for array in raw.columns.values()}) > 1 or raw.pressure.ndim != 1:
         raise InputError("the sounding's variables are not all of one length")
-    sounding = with_position(in_order(_with_pressure(raw)))
+    sounding = with_position(in_order(_with_possible_extras(_with_pressure(raw))))
     sounding = _with_possible_humidity(_with_possible_temperature(sounding))
     if not sounding.is_model:
         sounding = without_spikes(sounding)
@@ -45,7 +58,10 @@ def _impossible(
         f"{count} of {known} {name} values are physically impossible, such as "
         f"{values[bad][0]:.6g} {unit} (possible: {limits[0]:g} to {limits[1]:g})"
     )
-    if count > _TOLERATED_SHARE * known:
+    # One value over and over is a fill that the file does not declare, and says nothing of units.
+    repeats = int(np.unique(values[bad].round(6), return_counts=True)[1].max())
+    fills = repeats if repeats > 2 else 0
+    if count - fills > _TOLERATED_SHARE * (known - fills):
         raise InputError(f"{finding}; check the unit")
     return (f"{finding}; they were left out.",)
 
@@ -58,7 +74,7 @@ def _with_pressure(sounding: Sounding) -> Sounding:
     bad = _outside(sounding.pressure, _PRESSURE_RANGE)
     warnings = _impossible(sounding.pressure, bad, "pressure", "hPa", _PRESSURE_RANGE)
     if missing := int(np.isnan(sounding.pressure).sum()):
-        warnings += (f"{missing} levels have no pressure and were left out.",)
+        warnings += (f"Left out {counted(missing, 'level')} with no pressure.",)
     if warnings:
         sounding = sounding.select(np.isfinite(sounding.pressure) & ~bad)
     if not len(sounding.pressure) or not np.ptp(sounding.pressure):
@@ -66,11 +82,23 @@ def _with_pressure(sounding: Sounding) -> Sounding:
     return sounding.warned(*warnings)
 
 
+def _with_possible_extras(sounding: Sounding) -> Sounding:
+    """A flight is of use without these, so however many are impossible, it is not refused."""
+    for name, values in sounding.columns.items():
+        if name in _EXTRAS and (bad := _outside(values, _EXTRAS[name])).any():
+            kept: dict[str, Any] = {name: None if bad.all() else np.where(bad, np.nan, values)}
+            sounding = replace(sounding, **kept).warned(
+                f"Left out the {name.replace('elapsed', 'time').replace('_', ' ')} at "
+                f"{counted(int(bad.sum()), 'level')}: {values[bad][0]:.6g} is impossible."
+            )
+    return sounding
+
+
 def _with_possible_temperature(sounding: Sounding) -> Sounding:
-    if np.isnan(sounding.temperature).all():
-        raise InputError("the sounding has no temperature")
     bad = _outside(sounding.temperature, _TEMPERATURE_RANGE)
     warnings = _impossible(sounding.temperature, bad, "temperature", "K", _TEMPERATURE_RANGE)
+    if (bad | np.isnan(sounding.temperature)).all():
+        raise InputError("the sounding has no temperature")
     if not warnings:
         return sounding
     return replace(

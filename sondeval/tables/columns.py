@@ -12,6 +12,7 @@ from sondeval._common import Floats
 from sondeval.errors import InputError
 from sondeval.tables.numbers import NumberStyle, fill_warnings, is_missing
 from sondeval.tables.table import SEPARATORS, tidy_cells
+from sondeval.tables.times import clock_seconds
 
 #: With more than this share of damaged rows or cells, the layout was not understood.
 _TOLERATED_SHARE = 0.2
@@ -19,7 +20,6 @@ _LETTER = re.compile("[A-Za-z]")
 _WORD = re.compile(r"\S+")
 _BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\])]*)[\])].*)?")
 _NUMBER = re.compile(r"[+\-−]?[.,]?\d[\d.,:+\-/eETZ ]*")
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d*)?)")
 #: Headings of two words, in formats that part their columns by spaces.
 _TWO_WORDS = re.compile(
     r"\b(elapsed time|rel\. time|virt\. temp|w dir|w spd|t pump|i o3|i cell)\b", re.IGNORECASE
@@ -43,7 +43,8 @@ def separator_of(line: str) -> str | None:
 
 def headings(line: str) -> list[str]:
     line = _TWO_WORDS.sub(lambda match: match[0].replace(" ", "_"), line)
-    return tidy_cells(line, separator_of(line))
+    separator = separator_of(line)
+    return tidy_cells(line if separator else re.sub(r" +(?=[\[(])", "", line), separator)
 
 
 def find_heading_line(lines: Sequence[str], *wanted: set[str]) -> int | None:
@@ -108,10 +109,12 @@ class Columns:
         return [row[position] for row in self.rows]
 
     def numbers(self, position: int) -> Floats:
-        if self._style is None:
+        """A spreadsheet may change the decimal mark of only those columns that it understood."""
+        cells = self.cells(position)
+        if (style := NumberStyle.of(cells)).decimal_mark is None:
             numeric = (cell for cell in chain.from_iterable(self.rows) if ":" not in cell)
-            self._style = NumberStyle.of(numeric)
-        values, faults = self._style.parse_all(self.cells(position), self._fills)
+            style = self._style = self._style or NumberStyle.of(numeric)
+        values, faults = style.parse_all(cells, self._fills)
         for row, fault in faults.items():
             self.damaged(f"{self.names[position]}: {fault}", self.row_lines[row])
         self.check()
@@ -121,13 +124,9 @@ class Columns:
         return any(":" in row[position] for row in self.rows[:5])
 
     def clock(self, position: int) -> Floats:
-        """Seconds, from ``hh:mm:ss`` or ``mm:ss``."""
-        seconds = np.full(len(self.rows), np.nan)
-        for row, cell in enumerate(self.cells(position)):
-            if match := _CLOCK.fullmatch(cell):
-                minutes = 60 * int(match[1] or 0) + int(match[2])
-                seconds[row] = 60 * minutes + float(match[3].replace(",", "."))
-            elif not is_missing(cell):
+        seconds = np.array([clock_seconds(cell) for cell in self.cells(position)])
+        for row in np.flatnonzero(np.isnan(seconds)).tolist():
+            if not is_missing(cell := self.rows[row][position]):
                 self.damaged(f"{cell!r} is not a time like 12:30:00", self.row_lines[row])
         self.check()
         return seconds
@@ -143,7 +142,7 @@ class Columns:
             if not _is_data(cells):
                 if not any(map(str.isalnum, line)) or line.lstrip('" ').startswith(("#", "*", "`")):
                     continue
-                if not self.rows and unit_line is None and not any(self.units):
+                if not self.rows and unit_line is None and not all(self.units[:3]):
                     unit_line = line
                     self._take_units(cells, line, lines[header], separator)
                 elif line == lines[header] and remarks:
@@ -184,8 +183,13 @@ class Columns:
 
     def _take_units(self, cells: list[str], line: str, header: str, separator: str | None) -> None:
         width = len(self.names)
+        if separator is None:
+            # DigiCORA writes "deg C", and a special sensor's whole heading against the last unit.
+            line = re.sub(r"(?i)\b(deg) (?=[CK]\b)", r"\1_", line)
+            cells = re.sub(r"(?i)(?<=m/s)[a-z]+ (?=\[)", " ", line).split()
         if [cell.lower() for cell in cells[:2]] == ["min", "s"] and len(cells) == width + 1:
             self.names[:1] = ["minutes", "seconds"]  # two columns under one heading
+            self.units.insert(0, "")
         elif separator:
             cells = (cells + [""] * width)[:width]
         elif len(cells) < width:
@@ -193,7 +197,9 @@ class Columns:
             cells = _by_position(line, header) or counter + cells
         if len(cells) != len(self.names):
             raise InputError("the units do not line up with the headings", line=self.header_line)
-        self.units = [cell.strip("[]() ") for cell in cells]
+        self.units = [
+            stated or cell.strip("[]() ") for stated, cell in zip(self.units, cells, strict=True)
+        ]
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -16,7 +16,7 @@ _MISSING = re.compile(rf"|nan|na|n/a|null|none|missing|-+|/+|\*+|{_SPREADSHEET_E
 _FILL_VALUES = {-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -8888.0, -99999.0, -32768.0}
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-. ]")
 _FILL_MARK = re.compile(r"/+|\*+|-[\d.,]+")
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+({re.escape(other)}\d*)?")
     for mark, other in (",.", ".,")
@@ -109,8 +109,9 @@ def fill_warnings(fills: Counter[str]) -> list[str]:
     return [f"Fill values ({spellings}) were taken as missing in {fills.total():,} of the cells."]
 
 
+#: Another code page turns the degree sign into up to three other characters.
 _DEGREES = re.compile(
-    r"([NSEW]?)\s*([+-]?\d+(?:[.,]\d*)?)\s*(?:deg[a-z]*|[^\w\s'.,+-]{1,2}|º|Â°)?\s*"
+    r"([NSEW]?)\s*([+-]?\d+(?:[.,]\d*)?)\s*(?:deg[a-z]*|[?*]{1,2}|[^\x00-\x7f′″\d]{1,3})?\s*"
     r"(?:(\d+(?:[.,]\d*)?)\s*['′]\s*(?:(\d+(?:[.,]\d*)?)\s*(?:\"|″|'')?)?)?\s*([NSEW]?)",
     re.IGNORECASE,
 )

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
@@ -19,11 +19,13 @@ from sondeval.tables.times import parse_time
 
 SEPARATORS = "\t;|,"
 _KEY = re.compile(r"#\s*([\w -]+?)\s*[:=]\s*(.*)")
-_HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?")
+_HEADING = re.compile(r"(.*?)(?:\[(.*)\]|\((.*)\))?")
 _SPACED_HEADING = re.compile(r"[^\s\[]+(?:\s*\[[^\]]*\])?")
 _UNIT = re.compile(r"[\[(]?(1/)?(?!inf)[a-z]+(\^?-1)?[\])]?", re.IGNORECASE)  # hPa, cm-1, 1/cm
 _ANGLES = ("latitude", "longitude")
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0"), False)
+_LONGEST_HEADER = 4096
 
 
 def _name(text: str) -> str:
@@ -55,7 +57,7 @@ def find_header(lines: list[str], column: str) -> tuple[int, str | None, list[st
     """The first line with a heading named ``column``: its index, separator and cells."""
     for index, line in enumerate(lines):
         line = tidy(line) if not line.isascii() else line
-        if column not in line.lower() or line.lstrip('" ').startswith("#"):
+        if column not in line[:_LONGEST_HEADER].lower() or line.lstrip('" ').startswith("#"):
             continue
         separator = next((mark for mark in SEPARATORS if mark in line), None)
         cells = split_cells(line, separator) if separator else _SPACED_HEADING.findall(line)
@@ -134,9 +136,12 @@ class Table:
         except InputError as error:
             raise InputError(f"{column}: {error.cause}", line=self.header_line) from error
 
-    def times(self, column: str) -> list[datetime | None]:
-        cells = zip(self.row_lines, self._columns[column].cells, strict=True)
-        return [_time(column, line, cell) if cell else None for line, cell in cells]
+    def cells(self, column: str) -> list[str]:
+        return self._columns[column].cells
+
+    def times(self, column: str, near: date | None = None) -> list[datetime | None]:
+        cells = zip(self.row_lines, self.cells(column), strict=True)
+        return [_time(column, line, cell, near) for line, cell in cells]
 
     def text(self, key: str) -> str:
         return self._keys.get(key, (0, ""))[1]
@@ -154,13 +159,19 @@ class Table:
             raise InputError(f"{key} {value:g} is not between {low:g} and {high:g}", line=line)
         return None if np.isnan(value) else value
 
-    def time(self, key: str) -> datetime | None:
+    def time(self, key: str, near: date | None = None) -> datetime | None:
         line, text = self._keys.get(key, (0, ""))
-        return _time(key, line, tidy(text)) if text else None
+        return _time(key, line, tidy(text), near)
 
     def flag(self, key: str) -> bool:
         """Any remark counts as yes, as in ``# simulated: line by line``."""
         return _FLAGS.get(self.text(key).lower(), bool(self.text(key)))
+
+    def yes_or_no(self, key: str) -> bool:
+        line, text = self._keys.get(key, (0, ""))
+        if text and text.lower() not in _FLAGS:
+            raise InputError(f"{key} must be yes or no, not {text!r}", line=line)
+        return self.flag(key)
 
 
 def _is_unit(cell: str) -> bool:
@@ -178,9 +189,9 @@ def _with_units(named: list[tuple[str, str]], row: list[str], line: int) -> list
     return merged
 
 
-def _time(name: str, line: int, text: str) -> datetime:
+def _time(name: str, line: int, text: str, near: date | None) -> datetime | None:
     try:
-        return parse_time(text)
+        return None if is_missing(text) else parse_time(text, near)
     except ValueError as error:
         raise InputError(f"{name}: {error}", line=line) from error
 
@@ -193,7 +204,7 @@ def _read_keys(lines: list[str], separator: str | None) -> dict[str, tuple[int, 
         # Spreadsheets quote these lines, and pad them with separators to the table's width.
         if line.lstrip().startswith('"'):
             line = (separator or ",").join(split_cells(line.strip(), separator or ","))
-        if match := _KEY.fullmatch(line.strip(SEPARATORS + " \xa0")):
+        if match := _KEY.fullmatch(line.strip(SEPARATORS + " ")):
             name, value = _name(match[1]), match[2].strip(SEPARATORS + ' "')
             if keys.get(name, (0, value))[1] != value and name not in ("comment", "note"):
                 raise InputError(f"{name} is given twice, with different values", line=number)

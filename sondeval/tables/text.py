@@ -13,7 +13,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile(r"\r+\n|\r")
+_LINE_END = re.compile(r"\r{1,3}\n|\r")
+#: Byte by byte, as a UTF-8 file may have been edited in a code page since.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,10 @@ def decode(content: bytes, *, whole: bool = True) -> Decoded:
     except UnicodeError as error:
         if encoding and whole:
             raise InputError(f"the {encoding} text is damaged or cut off") from error
-        text, guessed = content.decode("cp1252", errors="replace"), True
-    # A second mark comes from joining files, and Ctrl-Z from DOS.
-    return Decoded(_LINE_END.sub("\n", text).replace("\ufeff", "").rstrip("\x1a"), guessed)
+        text, guessed = content.decode(errors="surrogateescape").translate(_STRAY_BYTES), True
+    # A second mark comes from joining files, a hard space from web pages, and Ctrl-Z from DOS.
+    text = _LINE_END.sub("\n", text).replace("\ufeff", "").replace("\xa0", " ")
+    return Decoded(text.rstrip("\x1a"), guessed)
 
 
 def unicode_encoding(content: bytes) -> str | None:

@@ -1,15 +1,18 @@
 """Times as people and spreadsheets write them."""
 
+import math
 import re
 import warnings
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from typing import Any
 
 from dateutil import parser
 
 _YEARS = range(1900, 2200)
 _YEAR_FIRST = re.compile(r"\d{4}")
 _ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?Z?")
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d\d(?:[.,]\d*)?)")
 _DOTTED = re.compile(r"\d{1,2}\.\d{1,2}\.\d{4}")
 #: Ground stations write long dates in their computer's language: German, French, Spanish.
 _MONTHS = {
@@ -36,16 +39,20 @@ def _in_english(text: str) -> str:
     return text
 
 
-def parse_time(text: str) -> datetime:
-    """UTC, unless the text names an offset. Raises ValueError, with the cause, if it is unclear."""
+def parse_time(text: str, near: date | None = None) -> datetime:
+    """UTC, unless the text names an offset. Raises ValueError, with the cause, if it is unclear.
+
+    A date such as 01/02/20 is settled by ``near``, if one of its readings is within a day of it.
+    """
     if _ISO.fullmatch(text):  # a column has thousands, and dateutil is slow
         with suppress(ValueError):
             exact = datetime.fromisoformat(text)
             return exact.replace(tzinfo=UTC)
+    orders: list[dict[str, Any]] = [{"dayfirst": True}, {"dayfirst": False}, {"yearfirst": True}]
     if _YEAR_FIRST.match(text):
-        orders = [False]
-    else:
-        orders = [True] if _DOTTED.match(text) else [True, False]
+        orders = orders[1:2]
+    elif _DOTTED.match(text):
+        orders = orders[:1]
     # dateutil reads "UTC+2" as POSIX does, two hours behind; people mean two hours ahead.
     plain = re.sub(r"(UTC|GMT)\s*(?=[+-]\d)", "", text, flags=re.IGNORECASE)
     plain = plain if _YEAR_FIRST.match(text) else _in_english(plain)
@@ -56,19 +63,30 @@ def parse_time(text: str) -> datetime:
         with warnings.catch_warnings():
             warnings.simplefilter("error", parser.UnknownTimezoneWarning)
             readings = [
-                {parser.parse(plain, default=default, dayfirst=first) for default in defaults}
-                for first in orders
+                {parser.parse(plain, default=default, **order) for default in defaults}
+                for order in orders
             ]
-    except (ValueError, OverflowError, parser.UnknownTimezoneWarning) as error:
+    except (ValueError, ArithmeticError, parser.UnknownTimezoneWarning) as error:
         raise ValueError(_advice(text, "is not a time that can be read")) from error
     if any(len(reading) > 1 for reading in readings):
         raise ValueError(_advice(text, "lacks part of the date or the hour"))
-    if not re.search(r"\d{4}", text) or readings[0] != readings[-1]:
-        raise ValueError(_advice(text, "does not show which is the day and which the month"))
-    time = readings[0].pop()
+    times = set.union(*readings)
+    if near and len(times) > 1:
+        times = {time for time in times if abs((time.date() - near).days) <= 1} or times
+    if len(times) > 1:
+        unclear = "does not show which is the day and which the month"
+        raise ValueError(_advice(text, unclear) + ", or give the date")
+    time = times.pop()
     if time.year not in _YEARS:
         raise ValueError(_advice(text, "is in an impossible year"))
     return time.astimezone(UTC)
+
+
+def clock_seconds(text: str) -> float:
+    """From ``hh:mm:ss`` or ``mm:ss``; NaN for anything else."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return math.nan
+    return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
 
 
 def _advice(text: str, fault: str) -> str:

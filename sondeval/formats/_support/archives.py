@@ -2,6 +2,7 @@
 
 import gzip
 import lzma
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from sondeval.formats._support.limits import LimitError
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, UnicodeError)
 _CHUNK = 1 << 20
+_LOCAL_HEADER = struct.Struct("<8xH16xHH")  # section 4.3.7 of PKWARE's APPNOTE
 #: An MW41 archive is one flight in many tables. The first is the profile; the rest describe it.
 MW41_TABLES = (
     "synchronizedsoundingdata.xml",
@@ -69,8 +71,7 @@ class Unpacker:
 
     def _new_path(self) -> Path:
         self._count += 1
-        if self._count > limits.MEMBERS:
-            raise LimitError(f"the archive has more members than the limit of {limits.MEMBERS:,}")
+        limits.check_members(self._count)
         return self._scratch / str(self._count)
 
     def _check(self, more: int) -> None:
@@ -100,8 +101,12 @@ class Unpacker:
         def named(name: str) -> str:
             return f"{member.name}/{name}" if member.name else name
 
+        if not zipfile.is_zipfile(member.path):
+            return [self._first_of_cut_zip(member)]
+        limits.check_members(_declared_members(member.path))
         with zipfile.ZipFile(member.path) as archive:
             entries = _wanted(archive.infolist())
+            limits.check_members(len(entries))
             self._check(size := sum(entry.file_size for entry in entries))
             if workbook.is_workbook(archive):
                 limits.check_size(size, limits.WHOLE_BYTES, "the unpacked workbook")
@@ -124,6 +129,20 @@ class Unpacker:
             raise InputError("the archive holds no data file")
         return found
 
+    def _first_of_cut_zip(self, member: Member) -> Member:
+        """A download that broke off has no directory. IGRA's zips have just this one member."""
+        path, inflater = self._new_path(), zlib.decompressobj(-zlib.MAX_WBITS)
+        with member.path.open("rb") as stream, path.open("wb") as output:
+            header = stream.read(_LOCAL_HEADER.size).ljust(_LOCAL_HEADER.size, b"\0")
+            method, name_length, extra_length = _LOCAL_HEADER.unpack(header)
+            stream.seek(name_length + extra_length, 1)
+            while method == zipfile.ZIP_DEFLATED and not inflater.eof:
+                if not (packed := stream.read(_CHUNK // 1000)):  # deflate's best ratio
+                    break
+                self._check(len(chunk := inflater.decompress(packed)))
+                self._bytes += output.write(chunk)
+        return Member(member.name, path, cut_off=True)
+
     def _extract(
         self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, path: Path
     ) -> InputError | None:
@@ -143,6 +162,15 @@ class Unpacker:
 def _is_gzip(path: Path) -> bool:
     with path.open("rb") as stream:
         return stream.read(2) == _GZIP
+
+
+def _declared_members(path: Path) -> int:
+    """From the end record, as a directory of millions takes long to read."""
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - (1 << 17), 0))
+        end = stream.read().rpartition(b"PK\x05\x06")
+    wide = end[0][-76:]  # ZIP64's own end record and its locator
+    return int.from_bytes(wide[32:40] if wide.startswith(b"PK\x06\x06") else end[2][6:8], "little")
 
 
 def _place(entry: zipfile.ZipInfo) -> PurePosixPath:

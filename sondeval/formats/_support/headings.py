@@ -52,10 +52,6 @@ _QUANTITIES = {
 }
 
 
-def named(quantity: str) -> set[str]:
-    return set(_QUANTITIES[quantity].headings.split())
-
-
 def positions(columns: Columns) -> dict[str, int]:
     """Where each quantity stands. A heading such as ``U`` or ``O3`` is told by its unit."""
     found = {}

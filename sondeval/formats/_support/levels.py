@@ -46,7 +46,8 @@ def assembled(
     if (partial := found.pop("ozone_pressure", None)) is not None:
         found["ozone"] = partial / pressure
     if "ozone" in found:
-        found["ozone"] = np.where(np.abs(found["ozone"]) < 1e-4, found["ozone"].clip(0), np.nan)
+        noise = (found["ozone"] < 0) & (found["ozone"] > -1e-7)  # the background is subtracted
+        found["ozone"] = np.where(noise, 0, found["ozone"])
     optional: dict[str, Any] = {
         name: values for name, values in found.items() if np.isfinite(values).any()
     }
@@ -54,7 +55,9 @@ def assembled(
         pressure, temperature, water, warnings=tuple(remarks), **optional, **description
     )
     # A level with a time was flown, wherever the barometer puts it.
-    buried = (pressure > surface_pressure) & ~(found.get("elapsed", np.nan) > 0)
+    buried = pressure > surface_pressure
+    if "elapsed" in found:
+        buried &= ~(found["elapsed"] > 0)
     if buried.any():
         return sounding.select(~buried).warned(below_ground_warning(int(buried.sum())))
     return sounding

@@ -4,14 +4,17 @@ from sondeval.errors import InputError
 
 FILE_BYTES = 4 * 10**9  # an IASI orbit has 2 GB
 UNPACKED_BYTES = 6 * 10**9
-#: For what is held in memory whole: all text but IGRA, and soundings in BUFR.
+#: For soundings in BUFR and workbooks, which are held in memory whole.
 WHOLE_BYTES = 100 * 10**6
+#: For all text but IGRA, which is streamed. A flight has up to 7 MB.
+TEXT_BYTES, LINES = 50 * 10**6, 500_000
 #: Real data shrinks at most some thirty times. Small files may shrink as they like.
 PACKING_RATIO, FREELY_PACKED_BYTES = 200, 20 * 10**6
 NESTING = 3
 MEMBERS = 10_000
 LEVELS = 200_000  # five hours at 10 Hz
-MODEL_VALUES = 50 * 10**6  # of one variable; the globe at 0.25° on 37 levels has 38 million
+ARRAY_VALUES = 50 * 10**6  # the globe at 0.25° on 37 levels has 38 million
+BUFR_VALUES = 2 * 10**6  # of one message; a flight has 70,000
 
 
 class LimitError(InputError):
@@ -26,3 +29,14 @@ def check_size(size: int, limit: int, what: str) -> None:
 def check_levels(count: int) -> None:
     if count > LEVELS:
         raise InputError(f"the sounding has more levels than the limit of {LEVELS:,}")
+
+
+def check_values(count: int, what: str, limit: int = ARRAY_VALUES, advice: str = "") -> None:
+    """For sizes that a file declares, before anything of that size is made."""
+    if count > limit:
+        raise InputError(f"{what} has more values than the limit of {limit:,}{advice}")
+
+
+def check_members(count: int) -> None:
+    if count > MEMBERS:
+        raise LimitError(f"the archive has more members than the limit of {MEMBERS:,}")

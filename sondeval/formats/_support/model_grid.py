@@ -17,11 +17,7 @@ _OZONE_MOLAR_MASS, _GRAVITY = 47.9982, 9.80665
 
 
 def check_size(count: int) -> None:
-    if count > limits.MODEL_VALUES:
-        raise InputError(
-            f"a variable has more values than the limit of {limits.MODEL_VALUES:,}; "
-            "download a smaller area or fewer times"
-        )
+    limits.check_values(count, "a variable", advice="; download a smaller area or fewer times")
 
 
 def model_field(

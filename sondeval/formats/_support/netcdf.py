@@ -1,5 +1,6 @@
 """Reading netCDF without its two silent traps."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -9,6 +10,7 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.errors import InputError
+from sondeval.formats._support import limits
 from sondeval.formats._support.source import Source
 from sondeval.tables import units
 
@@ -50,6 +52,23 @@ def attribute(holder: netCDF4.Dataset | netCDF4.Variable, *names: str) -> str:  
     return next((str(holder.getncattr(name)).strip() for name in names if name in present), "")
 
 
+def _numbers(variable: netCDF4.Variable, key: str) -> list[float]:  # type: ignore[type-arg]
+    """Some writers store a number as text."""
+    try:
+        return [float(value) for value in np.atleast_1d(getattr(variable, key, []))]
+    except (ValueError, TypeError) as error:
+        raise InputError(f"the {key} of {variable.name} is not a number") from error
+
+
+def number(variable: netCDF4.Variable, key: str, default: float) -> float:  # type: ignore[type-arg]
+    return next(iter(_numbers(variable, key)), default)
+
+
+def size(variable: netCDF4.Variable) -> int:  # type: ignore[type-arg]
+    """As declared. NumPy's product would overflow."""
+    return math.prod(variable.shape)
+
+
 def values(
     file: netCDF4.Dataset, name: str, kind: str | None = None, *, difference: bool = False
 ) -> Floats:
@@ -57,14 +76,19 @@ def values(
     if name not in file.variables:
         raise InputError(f"the variable {name} is missing")
     variable = file[name]
+    limits.check_values(size(variable), name)
+    if isinstance(chunk := variable.chunking(), list):  # one is inflated whole, however empty
+        limits.check_values(math.prod(chunk), f"a chunk of {name}")
     stored = np.asarray(variable[...])
+    if stored.dtype.kind not in "iuf":
+        raise InputError(f"{name} does not hold numbers")
     fills = [netCDF4.default_fillvals.get(stored.dtype.str[1:], np.nan)]
     for key in ("_FillValue", "missing_value"):
-        fills += list(np.atleast_1d(getattr(variable, key, [])))
-    missing = np.isin(stored, np.array(fills, float).astype(stored.dtype))
-    with np.errstate(invalid="ignore"):  # signalling NaNs
+        fills += _numbers(variable, key)
+    with np.errstate(invalid="ignore", over="ignore"):  # signalling NaNs
+        missing = np.isin(stored, np.array(fills, float).astype(stored.dtype))
         data = np.where(missing, np.nan, stored.astype(float))
-    data = data * getattr(variable, "scale_factor", 1.0) + getattr(variable, "add_offset", 0.0)
+        data = data * number(variable, "scale_factor", 1) + number(variable, "add_offset", 0)
     if kind is None:
         return data
     try:

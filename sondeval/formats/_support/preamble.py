@@ -44,16 +44,9 @@ class Labelled(ABC):
             return None
         text = _TWO_DIGIT_YEAR.sub(lambda m: f"{m[1]}{19 if m[2] >= '70' else 20}{m[2]}", text)
         try:
-            return parse_time(text)
+            return parse_time(text, known.day)
         except ValueError as error:
-            numbers = re.match(r"(\d+)\D(\d+)\D(\d+)[T ]+(.*)", text)
-            if not numbers or "which is the day" not in str(error):
-                raise InputError(f"the launch time: {error}", line=line) from error
-            stated, day = sorted(int(number) % 100 for number in numbers.group(1, 2, 3)), known.day
-            if day and stated == sorted((day.year % 100, day.month, day.day)):
-                return parse_time(f"{day} {numbers[4]}")
-            cause = f"{date!r} does not show which is the day and which the month; give the date"
-            raise InputError(cause, line=line) from error
+            raise InputError(f"the launch time: {error}", line=line) from error
 
 
 class Row(Labelled):
@@ -70,7 +63,7 @@ class Preamble(Labelled):
     def __init__(
         self, lines: Sequence[str], separator: str | None = None, first_line: int = 1
     ) -> None:
-        self._lines = [line[:2000].replace("\xa0", " ") for line in lines]
+        self._lines = [line[:2000] for line in lines]
         self._first_line = first_line
         self._marks = "\t;|" + ("," if separator == "," else "")
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
+from sondeval.errors import InputError
 from sondeval.formats._support import limits
 from sondeval.formats.known import NOTHING_KNOWN, Known
 from sondeval.tables.text import decode, unicode_encoding
@@ -42,7 +43,13 @@ class Source:
         self.check_fits_in_memory()
         return self.path.read_bytes()
 
+    def check_text_size(self) -> None:
+        limits.check_size(self.path.stat().st_size, limits.TEXT_BYTES, "as text, the file")
+        if max(map(self.content().count, (b"\n", b"\r"))) > limits.LINES:
+            raise InputError(f"the file has more lines than the limit of {limits.LINES:,}")
+
     def text(self) -> str:
+        self.check_text_size()
         return decode(self.content()).text
 
     def lines(self) -> list[str]:

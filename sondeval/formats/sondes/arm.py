@@ -35,7 +35,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[Sounding]:
     with netcdf.open_netcdf(source) as file:
-        limits.check_levels(max(variable.size for variable in file.variables.values()))
+        limits.check_levels(max(map(len, file.dimensions.values()), default=0))
         base, _ = netcdf.start_and_elapsed(file, "base_time")
         offset = netcdf.values(file, "time_offset")
         if not len(offset) or not abs(offset[0]) < 1e9:

@@ -36,7 +36,7 @@ def read(source: Source) -> ModelField:
         if not names[0]:
             raise InputError("the model field has no time")
         for name in (*names, *present):
-            model_grid.check_size(file[name].size)
+            model_grid.check_size(netcdf.size(file[name]))
         start, elapsed = netcdf.start_and_elapsed(file, names[0])
         axes = [start.timestamp() + elapsed, netcdf.values(file, names[1], "pressure")]
         # Single precision makes 38.07 into 38.06999969.

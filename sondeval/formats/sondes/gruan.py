@@ -26,7 +26,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Sounding]:
     """The launch time is the time axis's origin; the one in the file's name is nominal."""
     with netcdf.open_netcdf(source) as file:
-        limits.check_levels(max((one.size for one in file.variables.values()), default=0))
+        limits.check_levels(max(map(len, file.dimensions.values()), default=0))
         launch_time, elapsed = netcdf.start_and_elapsed(file, "time")
         track = netcdf.values(file, "lat"), netcdf.values(file, "lon")
         # The first GPS fix is the more exact, where it is there from the start.
@@ -90,7 +90,7 @@ def _standard(file: netCDF4.Dataset, kind: str, *names: str) -> list[Floats]:
     """The RS41's are expanded (k = 2), and say so; the RS92's are standard."""
     return [
         netcdf.values(file, name, kind, difference=True)
-        / float(netcdf.attribute(file[name], "g_coverage_factor") or 1)
+        / netcdf.number(file[name], "g_coverage_factor", 1)
         for name in names
         if name in file.variables
     ]

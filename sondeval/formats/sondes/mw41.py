@@ -14,6 +14,7 @@ from sondeval.formats._support import limits
 from sondeval.formats._support.archives import MW41_TABLES
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
+from sondeval.profiles.ordering import descent_warning
 from sondeval.profiles.sounding import Sounding
 from sondeval.tables.numbers import NumberStyle, fill_warnings
 from sondeval.tables.times import parse_time
@@ -51,9 +52,7 @@ def read(source: Source) -> list[Sounding]:
     )
     rising = [row for row in rows if row.get("Dropping", "0").lower() in ("0", "false")]
     if 0 < len(rising) < len(rows):
-        warnings.append(
-            f"{len(rows) - len(rising)} levels of descent after the burst were left out."
-        )
+        warnings.append(descent_warning(len(rows) - len(rising)))
     found = {name: _numbers(rising or rows, key, fills) for name, key in _ATTRIBUTES.items()}
     if ozone:
         times, millipascals = (
@@ -80,6 +79,7 @@ def read(source: Source) -> list[Sounding]:
             serial_number=facts.get("SerialNbr") or facts.get("SONDE_SERIAL_NUMBER", ""),
             direction="ascent" if rising else "descent",
             humidity_corrected=True,
+            simulated=facts.get("IsSimulated", "").lower() in ("true", "1"),
         )
     ]
 

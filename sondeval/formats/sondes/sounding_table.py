@@ -1,13 +1,14 @@
 """One sounding as a plain table."""
 
 import re
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sondeval._common import Floats, iso_time
+from sondeval.formats._support.headings import since_first
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
 from sondeval.geometry import wrap_longitude
@@ -15,6 +16,7 @@ from sondeval.profiles import humidity
 from sondeval.profiles.sounding import Sounding
 from sondeval.tables.numbers import fill_warnings
 from sondeval.tables.table import Table, find_header, write_table
+from sondeval.tables.times import clock_seconds
 
 NAME = "sounding table"
 
@@ -43,7 +45,7 @@ _OPTIONAL = {
     },
 }
 _TEXT_KEYS = ("station", "instrument", "identifier", "serial_number")
-_FLAG_KEYS = ("simulated", "mobile", "nominal_time")
+_FLAG_KEYS = ("mobile", "nominal_time")
 _CORRECTED = re.compile(r"gruan|gdp|(?<!un)(?<!not[ -])(?<!non-)corrected", re.IGNORECASE)
 
 
@@ -52,9 +54,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Sounding]:
-    source.check_fits_in_memory()
+    source.check_text_size()
     table = Table(source.path, "pressure")
-    launch_time, elapsed = _clock(table)
+    launch_time, elapsed = _clock(table, source.known.day)
     found = {
         "pressure": table.numbers("pressure", "pressure"),
         "temperature": table.numbers("temperature", "temperature"),
@@ -68,7 +70,7 @@ def read(source: Source) -> list[Sounding]:
     if longitude is None or abs(longitude) > 90 or abs(latitude or 0) > 180:
         latitude = table.number("latitude", -90, 90)
     description: dict[str, Any] = {key: table.text(key) for key in _TEXT_KEYS}
-    description |= {key: table.flag(key) for key in _FLAG_KEYS}
+    description |= {key: table.yes_or_no(key) for key in _FLAG_KEYS}
     return [
         assembled(
             found,
@@ -77,6 +79,7 @@ def read(source: Source) -> list[Sounding]:
             latitude=latitude,
             longitude=None if longitude is None else float(wrap_longitude(longitude)),
             direction="descent" if table.text("direction").lower() == "descent" else "ascent",
+            simulated=table.flag("simulated"),
             humidity_corrected=_is_corrected(table),
             **description,
         )
@@ -87,7 +90,7 @@ def _is_corrected(table: Table) -> bool | None:
     stated, instrument = table.text("humidity_corrected").lower(), table.text("instrument")
     if not stated:
         return bool(_CORRECTED.search(instrument)) and "uncorrected" not in instrument.lower()
-    return None if stated == "unknown" else table.flag("humidity_corrected")
+    return None if stated == "unknown" else table.yes_or_no("humidity_corrected")
 
 
 def _humidity(table: Table) -> dict[str, Floats]:
@@ -104,7 +107,7 @@ def _humidity(table: Table) -> dict[str, Floats]:
 def _optional(table: Table) -> dict[str, Floats]:
     columns = {name: spec[:2] for name, spec in _OPTIONAL.items()}
     columns |= {"wind_speed": ("wind_speed", "speed"), "wind_direction": ("wind_direction", None)}
-    if "ozone" in table and table.unit("ozone").lower() in ("mpa", "nbar"):
+    if "ozone" in table and table.unit("ozone").lower().replace(" ", "") in ("mpa", "nbar"):
         columns["ozone_pressure"] = columns.pop("ozone")[0], "partial pressure"
     found = {}
     for name, (column, kind) in columns.items():
@@ -116,14 +119,16 @@ def _optional(table: Table) -> dict[str, Floats]:
     return found
 
 
-def _clock(table: Table) -> tuple[datetime | None, Floats | None]:
-    """The time column holds a duration since the launch, or the time of each level."""
-    launch = table.time("launch_time")
+def _clock(table: Table, day: date | None) -> tuple[datetime | None, Floats | None]:
+    """The time column holds a duration since the launch, a clock, or each level's date and time."""
+    launch = table.time("launch_time", day)
     if "time" not in table:
         return launch, None
+    if (first := next(filter(None, table.cells("time")), "")).count(":") == 2 and len(first) < 13:
+        return launch, since_first(np.array(list(map(clock_seconds, table.cells("time")))))[1]
     if table.unit("time").lower() not in ("", "utc", "iso", "iso 8601"):
         return launch, table.numbers("time", "duration")
-    times = table.times("time")
+    times = table.times("time", launch.date() if launch else day)
     launch = launch or min(filter(None, times), default=None)
     seconds = [(time - launch).total_seconds() if time and launch else np.nan for time in times]
     return launch, np.array(seconds)
@@ -133,7 +138,7 @@ def write_sounding_table(sounding: Sounding, path: Path | str) -> None:
     """From the ground up."""
     keys = {
         **{key: getattr(sounding, key) for key in _TEXT_KEYS},
-        **{key: "true" for key in _FLAG_KEYS if getattr(sounding, key)},
+        **{key: "true" for key in ("simulated", *_FLAG_KEYS) if getattr(sounding, key)},
         "launch_time": sounding.launch_time and iso_time(sounding.launch_time),
         "latitude": sounding.latitude,
         "longitude": sounding.longitude,

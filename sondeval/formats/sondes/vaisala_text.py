@@ -1,11 +1,15 @@
 """Text reports of Vaisala's ground stations: MW41's, and DigiCORA's EDT."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
 
 from sondeval.formats._support import headings
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.preamble import Preamble
 from sondeval.formats._support.source import Source
+from sondeval.formats.known import Known
 from sondeval.formats.sondes.instruments import corrects_humidity
 from sondeval.profiles.sounding import Sounding
 from sondeval.tables.columns import Columns, find_heading_line, separator_of
@@ -14,6 +18,8 @@ NAME = "Vaisala text"
 
 _OWN_HEADINGS = {"elapsedtime", "heightmsl", "gpsheightmsl", "ascrate", "pscl", "timeutc"}
 _RECORD = re.compile(r"\s*(\w+)\s+(\S+)(?: scaled)?\s+(?:float|unsigned|short|int|double)")
+_LOCATION = re.compile(r"\W*location\W+([\d.]+ ?[NS]) +([\d.]+ ?[EW])\b", re.IGNORECASE)
+_PLAIN_TABLE = re.compile(r'^[ "]*# *\w+ *:|\bpressure *\[', re.IGNORECASE | re.MULTILINE)
 _DATES = ("balloon release date and time", "balloon release date", "launch time", "started at")
 
 
@@ -26,13 +32,14 @@ def _header(lines: list[str]) -> int | None:
 def recognises(source: Source) -> bool:
     lines = source.head_text.split("\n", 300)[:300]
     index = _header(lines)
-    return index is not None and "[" not in lines[index]  # with brackets it is a plain table
+    return index is not None and not _PLAIN_TABLE.search("\n".join(lines[: index + 1]))
 
 
 def read(source: Source) -> list[Sounding]:
     lines = source.lines()
     header = _header(lines) or 0
-    preamble = Preamble(lines[:header], separator_of(lines[header]))
+    above = [_LOCATION.sub(r"Latitude: \1   Longitude: \2   ", line) for line in lines[:header]]
+    preamble = Preamble(above, separator_of(lines[header]))
     columns = Columns.under(lines, header)
     if not any(columns.units):
         # DigiCORA lists its records, with their units, above the table.
@@ -40,7 +47,7 @@ def read(source: Source) -> list[Sounding]:
         usual = {"t": "K", "td": "K"} if "pscl" in columns.names else {}
         columns.units = [(usual | listed).get(name, "") for name in columns.names]
     found = headings.quantities(columns)
-    launch = preamble.launch(source.known, _DATES, ["balloon release time"])
+    launch, remarks = _launch(preamble, source.known)
     if columns.names[0] == "minutes":
         found["elapsed"] = 60 * columns.numbers(0) + columns.numbers(1)
     if "timeutc" in columns.names and (launch is None or "elapsed" not in found):
@@ -54,7 +61,7 @@ def read(source: Source) -> list[Sounding]:
     return [
         assembled(
             found,
-            columns.warnings,
+            columns.warnings + remarks,
             launch_time=launch,
             latitude=preamble.degrees("release point latitude", "latitude"),
             longitude=preamble.degrees("release point longitude", "longitude"),
@@ -67,3 +74,14 @@ def read(source: Source) -> list[Sounding]:
             ),
         )
     ]
+
+
+def _launch(preamble: Preamble, known: Known) -> tuple[datetime | None, list[str]]:
+    """MW41 writes a date on a line of its own as ``dd/mm/yy``. The user's date overrules that."""
+    date, remarks = preamble.text("balloon release date"), []
+    if not known.day:
+        with suppress(ValueError):
+            day = datetime.strptime(date, "%d/%m/%y").replace(tzinfo=UTC).date()
+            known = replace(known, date=day)
+            remarks = [f"The date {date} was read as {day}, in MW41's order; if not, give it."]
+    return preamble.launch(known, _DATES, ["balloon release time"]), remarks

@@ -9,7 +9,7 @@ from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.preamble import Row
 from sondeval.formats._support.source import Source
 from sondeval.profiles.sounding import Sounding
-from sondeval.tables.columns import Columns, key, separator_of
+from sondeval.tables.columns import Columns, find_heading_line, key, separator_of
 from sondeval.tables.table import tidy_cells
 
 NAME = "WOUDC extended CSV"
@@ -44,9 +44,12 @@ def _filled(lines: list[str], span: range) -> list[int]:
 def read(source: Source) -> list[Sounding]:
     lines = source.lines()
     tables = _tables(lines)
-    if len(tables.get("profile", ())) != 1 or not (rows := _filled(lines, tables["profile"][0])):
+    if len(tables.get("profile", ())) != 1:
         raise InputError("an ozonesonde's file has one #PROFILE table, and this one has not")
-    columns = Columns.under(lines, rows[0], tables["profile"][0].stop, ragged=True)
+    rows = _filled(lines, span := tables["profile"][0])
+    if (header := find_heading_line([lines[at] for at in rows], {"pressure"})) is None:
+        raise InputError("the #PROFILE table has no Pressure column", line=span.start)
+    columns = Columns.under(lines, rows[header], span.stop, ragged=True)
 
     def first_row(name: str) -> Row:
         found = _filled(lines, tables.get(name, [range(0)])[0])[:2]

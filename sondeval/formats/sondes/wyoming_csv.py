@@ -1,6 +1,7 @@
 """The University of Wyoming's CSV, which has the true time of release."""
 
-from datetime import datetime
+import re
+from datetime import date, datetime
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from sondeval.tables.times import parse_time
 NAME = "Wyoming CSV"
 
 _HEADINGS = ({"pressurehpa"}, {"temperaturec"}, {"geopotentialheightm"})
+_WITH_UNIT = re.compile(r"(.*(?:pressure|height|temperature|direction|speed))(\w+)")
 
 
 def recognises(source: Source) -> bool:
@@ -26,15 +28,18 @@ def read(source: Source) -> list[Sounding]:
     lines = source.lines()
     header = tables.find_heading_line(lines, *_HEADINGS) or 0
     columns = tables.Columns.under(lines, header)
-    for position, heading in enumerate(tables.headings(lines[header])[: len(columns.names)]):
-        name, _, unit = heading.rpartition("_")
-        if name:
-            columns.names[position], columns.units[position] = tables.key(name), unit
+    for position, heading in enumerate(columns.names):
+        if match := _WITH_UNIT.fullmatch(heading):
+            columns.names[position], columns.units[position] = (
+                match[1],
+                match[2].replace("ms", "m/s"),
+            )
     times = []
     if "time" in columns.names:
         position = columns.names.index("time")
         columns.names[position] = "date"
-        times = list(map(_time, columns.cells(position), columns.row_lines))
+        cells = zip(columns.cells(position), columns.row_lines, strict=False)
+        times = [_time(cell, line, source.known.day) for cell, line in cells]
     found, launch = headings.quantities(columns), min(filter(None, times), default=None)
     if launch:
         found["elapsed"] = np.array([(t - launch).total_seconds() if t else np.nan for t in times])
@@ -46,8 +51,8 @@ def read(source: Source) -> list[Sounding]:
     return [assembled(found, columns.warnings, launch_time=launch, nominal_time=nominal)]
 
 
-def _time(cell: str, line: int) -> datetime | None:
+def _time(cell: str, line: int, day: date | None) -> datetime | None:
     try:
-        return parse_time(cell) if cell else None
+        return parse_time(cell, day) if cell else None
     except ValueError as error:
         raise InputError(f"time: {error}", line=line) from error

@@ -23,7 +23,7 @@ def test_the_fall_after_the_burst_is_left_out(sonde):
     flown = sonde.select(np.r_[399:-1:-1, 1:101])
     result = checked(replace(flown, elapsed=np.arange(500.0)))
     assert np.array_equal(result.pressure, sonde.pressure)
-    assert result.warnings == ("100 levels of descent after the burst were left out.",)
+    assert result.warnings == ("Left out 100 levels of descent after the burst.",)
 
 
 def test_one_impossible_sample_is_left_out_with_a_warning(sonde):

@@ -41,7 +41,7 @@ def test_a_table_reads_the_same_however_it_was_saved(saved, form):
 @pytest.mark.parametrize("pressure", ["1003.5", "500.0"])
 def test_a_spreadsheet_error_is_not_taken_for_a_comment(saved, pressure):
     (sounding,) = read_soundings(saved(TABLE.replace(pressure, "#DIV/0!")))
-    assert sounding.warnings == ("1 levels have no pressure and were left out.",)
+    assert sounding.warnings == ("Left out 1 level with no pressure.",)
 
 
 @pytest.mark.parametrize(
