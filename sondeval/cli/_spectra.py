@@ -8,6 +8,7 @@ import numpy as np
 from sondeval.cli._options import counting
 from sondeval.errors import InputError
 from sondeval.formats.detect import read_spectra
+from sondeval.formats.iasi import eigenvectors
 from sondeval.geometry import distance_km
 from sondeval.profiles.sounding import Sounding
 from sondeval.spectra.observations import Spectrum, Views
@@ -19,6 +20,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=counting,
         metavar="N",
         help="counted from 0 (default: the nearest to the launch)",
+    )
+    add_eigenvectors_option(parser)
+
+
+def add_eigenvectors_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--eigenvectors",
+        type=Path,
+        metavar="FOLDER",
+        help=f"for a file of principal-component scores (default: ${eigenvectors.VARIABLE})",
     )
 
 
@@ -39,7 +50,8 @@ def chosen(
             return np.arange(len(views)) == np.argmin(rank(views))
         return np.asarray(views.index == footprint)
 
-    spectra = read_spectra(path, keep)
+    with eigenvectors.taken_from(arguments.eigenvectors):
+        spectra = read_spectra(path, keep)
     last = spectra.footprints_in_file - 1
     if footprint is None and last and (near is None or near.latitude is None):
         raise InputError(f"choose a footprint with --footprint, from 0 to {last}", path)

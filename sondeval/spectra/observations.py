@@ -114,6 +114,7 @@ class Spectra:
     """The footprints kept from one file. ``radiance`` is (footprint, channel).
 
     ``processed`` and ``version`` tell the processings of one orbit apart, where the file says.
+    ``rebuilt`` radiances come from principal-component scores.
     """
 
     format: str
@@ -127,6 +128,7 @@ class Spectra:
     unreadable_channels: int = 0
     processed: datetime | None = None
     version: str = ""
+    rebuilt: bool = False
 
     def __len__(self) -> int:
         return len(self.views)

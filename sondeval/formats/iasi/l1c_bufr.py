@@ -1,101 +1,101 @@
-"""IASI level 1C radiances in BUFR: all 8,461 channels, or any subset of them."""
+"""IASI level 1C in BUFR: all 8,461 channels, any subset of them, or principal-component scores."""
+
+from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval._common import Booleans, Floats, Integers
 from sondeval.errors import InputError
-from sondeval.formats._support import bufr
 from sondeval.formats._support.bufr import Subsets
-from sondeval.formats._support.source import Source
-from sondeval.geometry import wrap_longitude
-from sondeval.spectra.channels import CHANNEL_COUNT
-from sondeval.spectra.observations import Keep, Spectra, Views
+from sondeval.formats.iasi import eigenvectors
+from sondeval.formats.iasi._support import bufr_footprints, radiances
+from sondeval.formats.iasi._support.footprints import Selection, check_room, one_platform
+from sondeval.spectra.channels import CHANNEL_COUNT, channel_wavenumber
+from sondeval.spectra.observations import Keep, Spectra
+from sondeval.spectra.planck import brightness_temperature
 
 NAME = "IASI L1C BUFR"
 
-_PLATFORMS = {3: "Metop-B", 4: "Metop-A", 5: "Metop-C"}
-_TO_LIBRARY_UNITS = 1e5  # from W m⁻² sr⁻¹ m
-_FIRST_CHANNEL_OF_BAND_3 = 5117
 _TELLING_RUN = 20  # no real spectrum rises steadily through this many channels of a subset
+_MISFIT_K = 2.0  # several times the noise of a typical channel in bands 1 and 2
+_UNUSED_SCORES = f"The file's scores were not used, as {eigenvectors.VARIABLE} is not set."
 
 # WMO table B.
-_SATELLITE, _YEAR = 1007, 4001
 _CHANNEL, _SCALED_RADIANCE = 5042, 14046
 _FIRST_CHANNEL, _SCALE_FACTOR, _QUALITY = 25140, 25142, 33060
 _CLOUD_PERCENT, _LAND_PERCENT = 20081, 20083
+_SCORE, _SCORE_STEP = 40017, 40026
 
 
-def recognises(source: Source) -> bool:
-    return bufr.is_bufr(source)
+def holds(subsets: Subsets) -> bool:
+    return _SCALED_RADIANCE in subsets.descriptors or _SCORE in subsets.descriptors
 
 
-def read(source: Source, keep: Keep) -> Spectra:
-    kept: list[tuple[Views, Integers, Floats]] = []
-    platforms: set[str] = set()
-    total = lost = garbled = 0
-    for message in bufr.messages(source):
-        for subsets in bufr.decode(message):
-            if _SCALED_RADIANCE not in subsets.descriptors:
-                raise InputError("this BUFR product holds no IASI level 1C radiances")
-            views = _views(subsets, total)
-            total += len(views)
-            lost += int((~views.located).sum())
-            platforms |= {_PLATFORMS.get(code, "Metop") for code in subsets.first(_SATELLITE)}
-            wanted = views.located & np.isfinite(views.satellite_zenith_angle) & keep(views)
-            channel, radiance, given_up = _radiances(subsets)
-            garbled = max(garbled, given_up)
-            kept.append((views.select(wanted), channel, radiance[wanted]))
-    if lost == total:
-        raise InputError("no footprint has a valid time, position and zenith angle")
-    if len(platforms) > 1:
-        raise InputError(f"the file mixes {' and '.join(sorted(platforms))}; split it by satellite")
-
-    every_channel = np.unique(np.concatenate([channel for _, channel, _ in kept]))
-    blocks = []
-    for _, channel, radiance in kept:
-        blocks.append(np.full((len(radiance), len(every_channel)), np.nan))
-        blocks[-1][:, np.searchsorted(every_channel, channel)] = radiance
-    warnings = [f"{lost} footprints have no valid time or position."] if lost else []
-    if garbled:
-        warnings.append(
-            f"The last {garbled} channels were left out: numbers and radiances are out of step."
+def read(messages: Iterable[Subsets], keep: Keep) -> Spectra:
+    selection, bases = Selection(keep, needs_angle=True), cache(eigenvectors.Eigenvectors)
+    blocks: list[tuple[Integers, Floats]] = []
+    platforms, notes = set[str](), dict[str, None]()
+    listed = np.zeros(CHANNEL_COUNT + 1, bool)
+    kept = garbled = unscaled = 0
+    rebuilt = has_values = False
+    for subsets in messages:
+        degraded, bad_band_3 = _quality(subsets)
+        land, cloud = subsets.first(_LAND_PERCENT) / 100, subsets.first(_CLOUD_PERCENT) / 100
+        rows = selection.choose(
+            bufr_footprints.views(subsets, selection.total, land, cloud, degraded)
         )
-    return Spectra(
+        platforms |= bufr_footprints.platforms(subsets)
+        channel, slots, given_up = _slots(subsets)
+        scale = _scales(subsets, channel)
+        garbled, unscaled = max(garbled, given_up), max(unscaled, np.isnan(scale).sum(axis=1).max())
+        radiance: Floats = subsets.values[rows][:, slots] * scale[rows]
+        if _SCORE in subsets.descriptors and (eigenvectors.named_folder() or not len(channel)):
+            radiance = _rebuilt(subsets, rows, bases(), channel, radiance)
+            channel, rebuilt, notes[bases().warning] = np.arange(1, CHANNEL_COUNT + 1), True, None
+        elif _SCORE in subsets.descriptors:
+            notes[_UNUSED_SCORES] = None
+        has_values |= rebuilt or bool(np.isfinite(scale).any())
+        radiance[np.ix_(bad_band_3[rows], channel >= radiances.FIRST_CHANNEL_OF_BAND_3)] = np.nan
+        listed[channel], kept = True, kept + len(rows)
+        check_room(kept, int(listed.sum()))
+        if len(rows):
+            blocks.append((channel, radiance))
+    if not has_values:
+        raise InputError("the file lists no IASI channel, or their scale factors are missing")
+    if garbled:
+        note = f"The last {garbled} channels were left out: numbers and radiances are out of step."
+        notes[note] = None
+    spectra = Spectra(
         NAME,
-        platforms.pop(),
-        total,
-        Views.join([views for views, _, _ in kept]),
-        every_channel,
-        np.concatenate(blocks),
-        warnings=tuple(warnings),
-        unreadable_channels=garbled,
+        one_platform(platforms),
+        selection.total,
+        selection.views,
+        np.flatnonzero(listed),
+        _joined(blocks, np.flatnonzero(listed)),
+        warnings=(*selection.warnings, *notes, *radiances.unscaled_warnings(int(unscaled))),
+        unreadable_channels=0 if rebuilt else garbled,
+        rebuilt=rebuilt,
     )
+    return radiances.screened(spectra)
 
 
-def _views(subsets: Subsets, first_index: int) -> Views:
-    clock = np.array([subsets.first(_YEAR + part) for part in range(6)])
-    known = np.isfinite(clock).all(axis=0)
-    year, month, day, hour, minute, second = np.where(known, clock, 1)
-    months = ((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
-    seconds = (((day - 1) * 24 + hour) * 60 + minute) * 60 + second
-    time = months + np.rint(1000 * seconds).astype(int).astype("timedelta64[ms]")
+def _joined(blocks: list[tuple[Integers, Floats]], every_channel: Integers) -> Floats:
+    joined, start = np.full((sum(len(one) for _, one in blocks), len(every_channel)), np.nan), 0
+    for channel, radiance in blocks:
+        joined[start : start + len(radiance), np.searchsorted(every_channel, channel)] = radiance
+        start += len(radiance)
+    return joined
 
-    # Newer sequences flag each band apart, and band 3 is not used here.
+
+def _quality(subsets: Subsets) -> tuple[Booleans, Booleans]:
+    """Where band 1 or 2 is flagged, and where band 3 is. Older sequences have one flag for all."""
     flags = subsets.positions(_QUALITY)
     of_band_3 = (subsets.descriptors[flags - 2] == _FIRST_CHANNEL) & (
-        subsets.values[:, flags - 2] >= _FIRST_CHANNEL_OF_BAND_3
+        subsets.values[:, flags - 2] >= radiances.FIRST_CHANNEL_OF_BAND_3
     )
-    return Views(
-        index=first_index + np.arange(len(time)),
-        time=np.where(known, time, np.datetime64("NaT")),
-        latitude=subsets.first(5001),
-        longitude=wrap_longitude(subsets.first(6001)),
-        satellite_zenith_angle=np.abs(subsets.first(7024)),
-        solar_zenith_angle=subsets.first(7025),
-        land_fraction=subsets.first(_LAND_PERCENT) / 100,
-        cloud_fraction=subsets.first(_CLOUD_PERCENT) / 100,
-        degraded=((subsets.values[:, flags] == 1) & ~of_band_3).any(axis=1),
-    )
+    flagged = subsets.values[:, flags] == 1
+    return (flagged & ~of_band_3).any(axis=1), (flagged & of_band_3).any(axis=1)
 
 
 def _slots_in_step(numbers: Floats, scaled: Floats) -> int:
@@ -107,30 +107,64 @@ def _slots_in_step(numbers: Floats, scaled: Floats) -> int:
     known = np.nan_to_num(numbers, nan=-1)
     broken = (known != known[0]).any(axis=0)
     for slot in np.flatnonzero(np.diff(known[0]) < 0) + 1:
-        following = np.diff(scaled[0, slot : slot + _TELLING_RUN])
+        following = np.diff(scaled[slot : slot + _TELLING_RUN])
         broken[slot] |= len(following) == _TELLING_RUN - 1 and bool((following > 0).all())
     return int(np.argmax(broken)) if broken.any() else len(broken)
 
 
-def _radiances(subsets: Subsets) -> tuple[Integers, Floats, int]:
-    """Channels, radiances, and the count of slots that had to be given up.
-
-    Each radiance follows its channel's number, and that number chooses its scale.
-    """
+def _slots(subsets: Subsets) -> tuple[Integers, Integers, int]:
+    """Channels, the places of their radiances, and the count of slots that had to be given up."""
     slots = subsets.positions(_SCALED_RADIANCE)
     if (subsets.descriptors[slots - 1] != _CHANNEL).any():
         raise InputError("the radiances in this BUFR product have no channel numbers")
-    sound = _slots_in_step(subsets.values[:, slots - 1], subsets.values[:, slots])
+    sound = _slots_in_step(subsets.values[:, slots - 1], subsets.values[0, slots])
     slots, given_up = slots[:sound], len(slots) - sound
-    numbers = subsets.values[:, slots - 1]
-    real = (numbers[0] >= 1) & (numbers[0] <= CHANNEL_COUNT)  # spare slots are numbered on
-    channel = numbers[0, real].astype(np.int64)
-    if not len(channel) or len(np.unique(channel)) < len(channel):
-        raise InputError("a BUFR message lists no IASI channel, or one channel twice")
+    numbers = subsets.values[0, slots - 1]
+    real = (numbers >= 1) & (numbers <= CHANNEL_COUNT)  # spare slots are numbered on
+    channel = numbers[real].astype(np.int64)
+    if len(channel) and np.bincount(channel).max() > 1:
+        raise InputError("a BUFR message lists one channel twice")
+    return channel, slots[real], given_up
 
-    exponent = np.full((len(numbers), len(channel)), np.nan)
-    for at in subsets.positions(_SCALE_FACTOR):
-        if subsets.descriptors[at - 2] == _FIRST_CHANNEL:  # the other factors are AVHRR's
-            first, last, factor = subsets.values[:, at - 2 : at + 1].T[:, :, None]
-            exponent = np.where((channel >= first) & (channel <= last), factor, exponent)
-    return channel, subsets.values[:, slots[real]] * 10.0**-exponent * _TO_LIBRARY_UNITS, given_up
+
+def _scales(subsets: Subsets, channel: Integers) -> Floats:
+    """(footprint, channel). A channel's number chooses its scale, not its place in the list."""
+    at = subsets.positions(_SCALE_FACTOR)
+    at = at[subsets.descriptors[at - 2] == _FIRST_CHANNEL]  # the other factors are AVHRR's
+    bands = np.nan_to_num(subsets.values[:, at[:, None] + np.arange(-2, 1)])
+    if (bands == bands[0]).all():
+        return np.broadcast_to(radiances.scales(channel, bands[0]), (len(bands), len(channel)))
+    return np.array([radiances.scales(channel, one) for one in bands])
+
+
+def _rebuilt(
+    subsets: Subsets,
+    rows: Integers,
+    bases: eigenvectors.Eigenvectors,
+    channel: Integers,
+    measured: Floats,
+) -> Floats:
+    """Every channel from the scores. The measured ones show up eigenvectors of another release."""
+    scores, steps, bands = subsets.positions(_SCORE), subsets.positions(_SCORE_STEP), []
+    for step, end in zip(steps, [*steps[1:], len(subsets.descriptors)], strict=False):
+        first, last = np.nan_to_num(subsets.values[0, [step - 2, step - 1]]).astype(int).tolist()
+        values = subsets.values[rows][:, scores[(scores > step) & (scores < end)]]
+        if values.shape[1]:
+            scaled = values * subsets.values[rows, step, None]
+            bands.append(eigenvectors.Scores(first, last - first + 1, scaled))
+    if not bands:
+        raise InputError("the scale factors of the scores are missing")
+    check_room(len(rows), CHANNEL_COUNT)
+    radiance = np.full((len(rows), CHANNEL_COUNT), np.nan)
+    bases.rebuild(bands, radiance)
+
+    wavenumber, ours = channel_wavenumber(channel), radiance[:, channel - 1]
+    kelvin = [np.nan_to_num(brightness_temperature(wavenumber, one)) for one in (measured, ours)]
+    telling = (channel < radiances.FIRST_CHANNEL_OF_BAND_3) & (measured > 0) & np.isfinite(ours)
+    telling &= ~_quality(subsets)[0][rows, None]
+    if telling.any() and (misfit := np.median(abs(kelvin[0] - kelvin[1])[telling])) > _MISFIT_K:
+        raise InputError(
+            f"the rebuilt radiances miss the measured ones by {misfit:.1f} K, so the scores were "
+            "made with other eigenvectors"
+        )
+    return radiance

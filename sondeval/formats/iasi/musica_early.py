@@ -10,7 +10,12 @@ from sondeval.formats._support.netcdf import open_netcdf
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support import musica, musica_matrices
 from sondeval.formats.iasi._support.arrays import Arrays, variable_names
-from sondeval.formats.iasi._support.footprints import Selection, calendar_times, make_views
+from sondeval.formats.iasi._support.footprints import (
+    Selection,
+    calendar_times,
+    check_room,
+    make_views,
+)
 from sondeval.formats.iasi._support.profiles import cloud_fraction, land_fraction
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.profiles.retrieved import RetrievedProfile
@@ -40,6 +45,7 @@ def read(source: Source, keep: Keep) -> Retrievals:
         selection = Selection(keep, needs_angle=has_spectra)
         rows = selection.choose(_views(arrays))
         version = arrays.attribute("proffi_retrieval_version")
+        check_room(len(rows), musica.VALUES_A_PROFILE)
         profiles = []
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             profiles += _profiles(arrays, rows[start : start + _ROWS_AT_ONCE], version)
@@ -92,7 +98,7 @@ def _profiles(arrays: Arrays, rows: Integers, version: str) -> list[tuple[Retrie
         return None if logarithms is None else 1e-6 * np.exp(logarithms[:, 0])
 
     if "atm_pressure" in arrays:
-        pressure = arrays.rows("atm_pressure", rows, 1) / 100
+        pressure: Floats = arrays.rows("atm_pressure", rows, 1) / 100
     else:
         pressure = _standard_pressure(arrays.rows("atm_altitude", rows, 1))
     count = arrays.rows("atm_nol", rows, 0)

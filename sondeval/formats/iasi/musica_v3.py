@@ -8,7 +8,7 @@ from sondeval.formats._support.netcdf import open_netcdf
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support import musica
 from sondeval.formats.iasi._support.arrays import Arrays, variable_names
-from sondeval.formats.iasi._support.footprints import Selection, make_views
+from sondeval.formats.iasi._support.footprints import Selection, check_room, make_views
 from sondeval.formats.iasi._support.profiles import cloud_fraction, land_fraction
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.profiles.retrieved import RetrievedProfile
@@ -46,6 +46,7 @@ def read(source: Source, keep: Keep) -> Retrievals:
                 ),
             )
         )
+        check_room(len(rows), musica.VALUES_A_PROFILE)
         profiles = []
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             profiles += _profiles(arrays, rows[start : start + _ROWS_AT_ONCE], version)
@@ -69,6 +70,8 @@ def _kernels(arrays: Arrays, rows: Integers, stem: str, *, has_species: bool) ->
     value, rank = arrays.rows(f"{stem}_val", rows, 1), arrays.rows(f"{stem}_rank", rows, 0)
     left, right = (arrays.rows(f"{stem}_{side}vec", rows, 2 + has_species) for side in "lr")
     if has_species:
+        if not left.shape[1] == right.shape[1] == 2:
+            raise InputError(f"the vectors of {stem} are not those of H₂O and HDO")
         left, right = left[:, 0], right[:, 0] + right[:, 1]
     if not value.shape == left.shape[:2] == right.shape[:2]:
         raise InputError(f"the vectors of {stem} do not have one row for each singular value")

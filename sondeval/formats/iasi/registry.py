@@ -3,7 +3,19 @@
 from typing import Protocol
 
 from sondeval.formats._support.source import Source
-from sondeval.formats.iasi import l1c_bufr, musica_early, musica_v3, spectrum_table
+from sondeval.formats.iasi import (
+    bufr,
+    l1c_native,
+    l2_native,
+    l2_netcdf,
+    l2_statistical,
+    musica_early,
+    musica_v3,
+    refused,
+    rtp,
+    scores_native,
+    spectrum_table,
+)
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.spectra.observations import Keep, Spectra
 
@@ -18,4 +30,17 @@ class IasiFormat(Protocol):
     def read(self, source: Source, keep: Keep) -> IasiProduct: ...
 
 
-IASI_FORMATS: tuple[IasiFormat, ...] = (l1c_bufr, musica_v3, musica_early, spectrum_table)
+IASI_FORMATS: tuple[IasiFormat, ...] = (
+    l1c_native,
+    scores_native,
+    l2_native,
+    bufr,
+    l2_netcdf,
+    l2_statistical.REGIONAL,
+    l2_statistical.CLIMATE_RECORD,
+    musica_v3,
+    musica_early,
+    rtp,
+    spectrum_table,
+    refused,
+)

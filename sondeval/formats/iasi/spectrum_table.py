@@ -7,6 +7,7 @@ import numpy as np
 from sondeval._common import Floats, Integers, iso_time
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
+from sondeval.formats.iasi._support.radiances import EARTH_SCENES
 from sondeval.geometry import wrap_longitude
 from sondeval.spectra import channels
 from sondeval.spectra.observations import Keep, Spectra, Spectrum, View, Views
@@ -15,7 +16,6 @@ from sondeval.tables.table import Table, find_header, write_table
 
 NAME = "spectrum table"
 
-_EARTH_SCENES = (150.0, 360.0)  # K
 _REQUIRED_KEYS = ("time", "latitude", "longitude", "satellite_zenith_angle")
 
 
@@ -92,7 +92,7 @@ def _radiance(table: Table, wavenumber: Floats) -> Floats:
     if np.isnan(kelvin).all():
         raise InputError(f"the {column} column is empty")
     typical = np.nanmedian(kelvin)
-    if not _EARTH_SCENES[0] < typical < _EARTH_SCENES[1]:
+    if not EARTH_SCENES[0] < typical < EARTH_SCENES[1]:
         raise InputError(
             f"the median brightness temperature, {typical:.0f} K, is physically impossible; "
             f"check the unit of {column}"

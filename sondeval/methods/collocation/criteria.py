@@ -39,7 +39,7 @@ class Criteria:
     largest_cloud_fraction: float | None = None
     surface: Literal["any", "land", "sea"] = "any"
     daylight: Literal["any", "day", "night"] = "any"
-    skip_degraded: bool = False
+    skip_degraded: bool = True
     nearest: int | None = None
 
     def __post_init__(self) -> None:

@@ -1,5 +1,6 @@
 """Chosen rows of the variables in a netCDF or HDF5 product too large to read whole."""
 
+import math
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
@@ -9,9 +10,16 @@ import numpy as np
 
 from sondeval._common import Floats, Integers
 from sondeval.errors import InputError
-from sondeval.formats._support import netcdf
+from sondeval.formats._support import limits, netcdf
 from sondeval.formats._support.source import Source
-from sondeval.formats.iasi._support.footprints import Times, since_2000
+from sondeval.formats.iasi._support.footprints import (
+    FOOTPRINTS_A_LINE,
+    SECONDS_INTO_LINE,
+    Times,
+    check_room,
+    platform_name,
+    since_2000,
+)
 from sondeval.tables import units
 
 _VALUES_AT_ONCE = 1 << 21
@@ -45,6 +53,9 @@ class Arrays:
         self.shape: tuple[int, ...] = self._named(located_by).shape
         if not self.shape:
             raise InputError(f"the variable {located_by} has no dimension")
+        limits.check_size(
+            8 * math.prod(self.shape), limits.WHOLE_BYTES, f"the variable {located_by}"
+        )
 
     def _named(self, name: str) -> Any:
         if name not in self._variables:
@@ -58,6 +69,10 @@ class Arrays:
         return netcdf.attribute(self._file, *names)
 
     @property
+    def platform(self) -> str:
+        return platform_name(self.attribute("platform", "spacecraft_id"))
+
+    @property
     def simulated(self) -> bool:
         return self.attribute("simulated").lower() in ("true", "1")
 
@@ -68,16 +83,25 @@ class Arrays:
             text = f"{text[:8]}T{text[8:]}"
         try:
             time = datetime.fromisoformat(text)
-        except ValueError:
+            return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+        except (ValueError, OverflowError):
             return None
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
     def whole(self, name: str, part: slice = slice(None)) -> Floats:
         """Fill values become NaN, and packed values are unpacked."""
         variable = self._named(name)
         variable.set_auto_maskandscale(True)
-        with np.errstate(invalid="ignore"):
-            values = np.ma.filled(np.ma.asarray(variable[part], float), np.nan)
+        count = (
+            math.prod(variable.shape[1:]) * len(range(*part.indices(variable.shape[0])))
+            if variable.shape
+            else 1
+        )
+        limits.check_size(8 * count, limits.WHOLE_BYTES, f"the variable {name}")
+        try:
+            with np.errstate(invalid="ignore"):
+                values: Floats = np.ma.filled(np.ma.asarray(variable[part], float), np.nan)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"the variable {name} does not hold numbers") from error
         return np.where(np.abs(values) < _FILL_ABOVE, values, np.nan)
 
     def each(self, *names: str) -> Floats:
@@ -93,6 +117,16 @@ class Arrays:
             raise InputError(f"the variable {name} does not have one value a footprint")
         return np.repeat(values, np.prod(self.shape) // max(values.size, 1))
 
+    def required(self, name: str) -> Floats:
+        self._named(name)
+        return self.each(name)
+
+    def seconds_into_line(self, time: str) -> Floats:
+        """What to add to a time that is given only for whole scan lines."""
+        if self.shape[1:] == (FOOTPRINTS_A_LINE,) and self._named(time).shape == self.shape[:1]:
+            return np.tile(SECONDS_INTO_LINE, self.shape[0])
+        return np.zeros(1)
+
     def rows(self, name: str, rows: Integers, dimensions: int) -> Floats:
         """The footprints ``rows``, which ascend; each has so many further ``dimensions``."""
         shape, leading = self._named(name).shape, len(self.shape)
@@ -100,6 +134,7 @@ class Arrays:
             raise InputError(f"the variable {name} has the unexpected shape {shape}")
         width = int(np.prod(self.shape[1:]))
         line, step = rows // width, max(1, _VALUES_AT_ONCE // max(1, int(np.prod(shape[1:]))))
+        check_room(len(rows), math.prod(shape[leading:]))
         result = np.empty((len(rows), *shape[leading:]))
         for block in np.unique(line // step):
             inside = line // step == block
@@ -120,15 +155,15 @@ class Arrays:
         except InputError as error:
             raise InputError(f"{name}: {error.cause}") from error
 
-    def times(self, name: str, later_s: Floats | float = 0.0) -> Times:
+    def times(self, name: str) -> Times:
         """Seconds since 2000, unless the variable states another origin."""
         unit = netcdf.attribute(self._named(name), "units")
         origin, step = 0.0, 1.0
         if " since " in unit:
             try:
                 dates = netCDF4.num2date(np.array([0, 1]), unit)
-                origin, later = netCDF4.date2num(dates, "seconds since 2000-01-01")
-            except ValueError as error:
+                origin, later = np.asarray(netCDF4.date2num(dates, "seconds since 2000-01-01"))
+            except (ValueError, TypeError, OverflowError) as error:
                 raise InputError(f"{name} has a unit of time that cannot be read") from error
             step = later - origin
-        return since_2000(origin + step * self.each(name) + later_s)
+        return since_2000(origin + step * self.each(name) + self.seconds_into_line(name))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from sondeval._common import Floats, Integers
 from sondeval._words import counted
 from sondeval.errors import InputError
+from sondeval.formats._support import limits
 from sondeval.geometry import wrap_longitude
 from sondeval.spectra.observations import Keep, Views
 
@@ -19,6 +20,12 @@ SECONDS_INTO_LINE = np.arange(FOOTPRINTS_A_LINE) // 4 * (8 / 37)
 
 _EPOCH = np.datetime64("2000-01-01", "ms")
 _CENTURY_S = 3.2e9
+_KEPT_BYTES = 2 * 10**9  # a third of an orbit's spectra
+_PLATFORMS = {
+    code: f"Metop-{letter}"
+    for letter, number in {"A": "M02", "B": "M01", "C": "M03"}.items()
+    for code in (number, f"METOP{letter}")
+}
 
 
 def since_2000(seconds: Floats) -> Times:
@@ -65,14 +72,21 @@ def make_views(
         time=time.ravel(),
         latitude=flat(latitude),
         longitude=wrap_longitude(flat(longitude)),
-        satellite_zenith_angle=np.abs(
-            flat(zenith)
-        ),  # some products sign it by the side of the scan
+        satellite_zenith_angle=np.abs(flat(zenith)),  # some products sign it by the side
         solar_zenith_angle=within(solar_zenith, 180),
         land_fraction=within(land, 1),
         cloud_fraction=within(cloud, 1),
         degraded=flat(degraded) > 0,
     )
+
+
+def check_room(footprints: int, values_each: int) -> None:
+    limits.check_size(8 * footprints * values_each, _KEPT_BYTES, "the data of the kept footprints")
+
+
+def platform_name(code: str) -> str:
+    """EUMETSAT numbers the satellites in the order in which they were built."""
+    return _PLATFORMS.get(code.upper().replace("-", ""), code)
 
 
 def one_platform(names: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ from sondeval.formats.iasi._support.profiles import tidied
 from sondeval.profiles.retrieved import RetrievedProfile
 
 PRODUCT = "musica"
+VALUES_A_PROFILE = 2000  # mostly its two kernels
 
 _PLATFORMS = {1: "Metop-A", 2: "Metop-B", 3: "Metop-C"}
 

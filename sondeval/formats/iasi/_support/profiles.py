@@ -47,6 +47,7 @@ def land_fraction(surface_type: Floats) -> Floats:
 
 
 def cloud_fraction(percent: Floats, cloudiness: Floats) -> Floats:
-    """No cover is retrieved where the cloudiness summary is 1 or 2, which mean clear."""
+    """Where no cover was retrieved the summary stands in: 1 and 2 clear, 3 partly, 4 overcast."""
+    summary = np.select([cloudiness == code for code in (1, 2, 3, 4)], [0, 0, 0.5, 1], np.nan)
     known = (percent >= 0) & (percent <= 100)
-    return np.where(known, percent / 100, np.where(np.isin(cloudiness, (1, 2)), 0.0, np.nan))
+    return np.where(known, percent / 100, summary)

@@ -1,0 +1,1 @@
+"""A client of the EUMETSAT Data Store, through eumdac."""

@@ -1,0 +1,92 @@
+"""IASI products in BUFR. What a message holds decides whether it is level 1C or level 2."""
+
+import mmap
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import cast
+
+from sondeval._words import counted
+from sondeval.errors import InputError
+from sondeval.formats._support import bufr, bufr_reports, limits
+from sondeval.formats._support.bufr import Subsets
+from sondeval.formats._support.source import Source
+from sondeval.formats.iasi import l1c_bufr, l2_bufr
+from sondeval.formats.iasi.retrievals import Retrievals
+from sondeval.spectra.observations import Keep, Spectra
+
+NAME = "IASI L1C or L2 BUFR"
+
+_INSTRUMENT, _IASI = 2019, 221
+_FEWEST_BITS = 7  # of an element in a compressed message, however many subsets it has
+_MOST_BYTES = 2 * 10**9
+
+
+def recognises(source: Source) -> bool:
+    return bufr.is_bufr(source)
+
+
+def read(source: Source, keep: Keep) -> Spectra | Retrievals:
+    skipped: dict[int, str] = {}
+    found = _of_one_product(source, skipped)
+    if (first := next(found, None)) is None:
+        raise InputError(next(iter(skipped.values()), "the file is cut off in its first message"))
+    reader = l1c_bufr.read if l1c_bufr.holds(first) else l2_bufr.read
+    product = reader(chain([first], found), keep)
+    if not skipped:
+        return product
+    number, cause = next(iter(skipped.items()))
+    warning = f"Skipped {counted(len(skipped), 'BUFR message')}, first number {number}: {cause}."
+    return replace(product, warnings=(warning, *product.warnings))
+
+
+def _of_one_product(source: Source, skipped: dict[int, str]) -> Iterator[Subsets]:
+    """The first usable message sets the product. Why others were left out goes into ``skipped``."""
+    has_spectra = None
+    with (
+        source.path.open("rb") as stream,
+        mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content,
+    ):
+        for number, message in enumerate(bufr_reports.messages(cast(bytes, content)), start=1):
+            try:
+                groups = _decoded(message)
+            except InputError as error:
+                skipped[number] = error.cause
+                continue
+            for subsets in groups:
+                if has_spectra is None:
+                    has_spectra = l1c_bufr.holds(subsets)
+                if l1c_bufr.holds(subsets) == has_spectra:
+                    yield subsets
+                else:
+                    skipped[number] = "spectra and profiles must come in separate files"
+
+
+def _decoded(message: bytes | None) -> list[Subsets]:
+    if message is None:
+        raise InputError("a BUFR message is damaged or cut off")
+    _check_size(message)
+    groups = bufr.decode(message)
+    for subsets in groups:
+        instrument = subsets.first(_INSTRUMENT)
+        if (instrument >= 0).any() and (instrument != _IASI).all():
+            raise InputError(f"this BUFR product is of instrument {instrument[0]:g}, not of IASI")
+        if not (l1c_bufr.holds(subsets) or (l2_bufr.holds(subsets) and _IASI in instrument)):
+            raise InputError(
+                "this BUFR product holds neither IASI spectra nor its temperature and humidity "
+                "profiles"
+            )
+    return groups
+
+
+def _check_size(message: bytes) -> None:
+    """Sections 1 and 2 are stepped over, to the count of subsets and the flag of compression."""
+    has_local_section = message[17 if message[7] == 4 else 15] & 0x80
+    at = 8
+    for _ in range(2 if has_local_section else 1):
+        at += int.from_bytes(message[at : at + 3])
+    subsets, flags = int.from_bytes(message[at + 4 : at + 6]), message[at + 6 : at + 7]
+    if not (subsets and flags):
+        raise InputError("a BUFR message is damaged or empty")
+    values = 8 * len(message) // _FEWEST_BITS * (subsets if flags[0] & 0x40 else 1)
+    limits.check_size(8 * values, _MOST_BYTES, "what a BUFR message could unpack to")
