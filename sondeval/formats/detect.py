@@ -17,7 +17,7 @@ from sondeval.formats._support.source import Source
 from sondeval.formats.iasi.registry import IASI_FORMATS, IasiProduct
 from sondeval.formats.known import NOTHING_KNOWN, Known
 from sondeval.formats.sondes import stream
-from sondeval.formats.sondes.registry import BUFR_FORMATS, MODEL_FORMATS, SONDE_FORMATS
+from sondeval.formats.sondes.registry import FIRST_FORMATS, MODEL_FORMATS, SONDE_FORMATS
 from sondeval.formats.sondes.stream import Faults, SondeFile
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.sounding import Sounding, Soundings
@@ -155,7 +155,8 @@ def _recognised(
         raise member.fault
     if not source.head.strip() and not member.cut_off:
         raise InputError("the file is empty")
-    for sonde in BUFR_FORMATS:
+    netcdf.check_whole(source)
+    for sonde in FIRST_FORMATS:
         if sonde.recognises(source):
             return SondeFile(member, source, sonde)
     for product in IASI_FORMATS:
@@ -173,6 +174,6 @@ def _recognised(
     cause = f"{kind} is unknown, or its header is cut off"
     if member.name:
         raise InputError(cause)
-    names = [one.NAME for one in (*BUFR_FORMATS, *SONDE_FORMATS)]
+    names = [one.NAME for one in (*FIRST_FORMATS, *SONDE_FORMATS)]
     names += [one.NAME for one in MODEL_FORMATS] + [one.NAME for one in IASI_FORMATS]
     raise InputError(f"{cause}; known formats: {', '.join(names)}")

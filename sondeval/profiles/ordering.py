@@ -80,7 +80,7 @@ def _fallen(pressure: Floats, *, timed: bool) -> int:
     if pressure[top:].max() <= 1.05 * pressure[top] + 0.5 or top == 0:
         return 0
     up, down = np.diff(pressure[: top + 1]), np.diff(pressure[top:])
-    steady = len(down) >= 3 and (up <= 0).mean() > 0.9 and (down >= 0).mean() > 0.9
+    steady = min(len(up), len(down)) >= 3 and (up <= 0).mean() > 0.9 and (down >= 0).mean() > 0.9
     # A report can list its tropopause and strongest wind after its top, and they are no fall.
     smooth = down[0] < 0.5 * pressure[top] + 0.5 or len(down) > 5
     return len(down) if timed or (steady and smooth) else 0

@@ -18,7 +18,7 @@ from sondeval.tables.text import decode
 from sondeval.tables.times import parse_time
 
 SEPARATORS = "\t;|,"
-_KEY = re.compile(r"#\s*([\w -]+?)\s*[:=]\s*(.*)")
+_KEY = re.compile(r"#([\w\s-]+)[:=](.*)")
 _HEADING = re.compile(r"(.*?)(?:\[(.*)\]|\((.*)\))?")
 _SPACED_HEADING = re.compile(r"[^\s\[]+(?:\s*\[[^\]]*\])?")
 _UNIT = re.compile(r"[\[(]?(1/)?(?!inf)[a-z]+(\^?-1)?[\])]?", re.IGNORECASE)  # hPa, cm-1, 1/cm

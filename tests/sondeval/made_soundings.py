@@ -470,7 +470,7 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
     return stream.getvalue()
 
 
-def workbook(text=None):
+def workbook(text=None, separator=","):
     """Numbers are stored as numbers. The dates of writing are fixed, so that seeds repeat."""
     import openpyxl
 
@@ -482,7 +482,7 @@ def workbook(text=None):
 
     book = openpyxl.Workbook()
     for line in (text or plain_table().decode()).splitlines():
-        book.active.append([typed(cell) for cell in line.split(",")])
+        book.active.append([typed(cell) for cell in line.split(separator)])
     book.save(stream := io.BytesIO())
     with zipfile.ZipFile(stream) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}

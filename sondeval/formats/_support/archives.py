@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
-from typing import cast
+from typing import BinaryIO, cast
 
 from sondeval.errors import InputError
 from sondeval.formats._support import limits, workbook
@@ -77,22 +77,22 @@ class Unpacker:
     def _check(self, more: int) -> None:
         size = self._bytes + more
         limits.check_size(size, limits.UNPACKED_BYTES, "the unpacked size")
-        if size > max(limits.FREELY_PACKED_BYTES, limits.PACKING_RATIO * self._packed_bytes):
-            raise LimitError(
-                f"the unpacked size is over the limit of {limits.PACKING_RATIO} times the archive's"
-            )
+        limits.check_ratio(size, self._packed_bytes)
 
-    def _copy(self, stream: BufferedIOBase, path: Path) -> None:
+    def _copy(self, stream: BufferedIOBase, path: Path, packed: BinaryIO | None = None) -> None:
+        """Gzip declares no size, so the ratio is watched along its ``packed`` stream."""
         with path.open("wb") as output:
             while chunk := stream.read1(_CHUNK):
                 self._check(len(chunk))
                 self._bytes += output.write(chunk)
+                if packed:
+                    limits.check_ratio(output.tell(), packed.tell())
 
     def _gunzip(self, member: Member) -> Member:
         path = self._new_path()
         try:
-            with gzip.open(member.path) as stream:
-                self._copy(stream, path)
+            with member.path.open("rb") as packed, gzip.open(packed) as stream:
+                self._copy(stream, path, packed)
         except EOFError:
             return Member(member.name, path, cut_off=True)
         return Member(member.name, path, cut_off=member.cut_off)

@@ -12,6 +12,7 @@ import numpy as np
 
 from sondeval._common import Floats, Integers
 from sondeval.errors import InputError
+from sondeval.formats._support import limits
 from sondeval.formats._support.source import Source
 
 _START, _END = b"BUFR", b"7777"
@@ -65,6 +66,7 @@ def decode(message: bytes) -> list[Subsets]:
     handle = None
     try:
         handle = eccodes.codes_new_from_message(message)
+        check_declared_size(handle)
         eccodes.codes_set(handle, "skipExtraKeyAttributes", 1)
         eccodes.codes_set(handle, "unpack", 1)
         count = eccodes.codes_get(handle, "numberOfSubsets")
@@ -90,6 +92,20 @@ def decode(message: bytes) -> list[Subsets]:
     if position != len(values):
         raise InputError("a BUFR message uses operators that this reader does not know")
     return groups
+
+
+def check_declared_size(handle: int) -> None:
+    """A few bytes can ask for billions of values, and ecCodes would make them all."""
+    import eccodes
+
+    listed = eccodes.codes_get_array(handle, "unexpandedDescriptors").tolist()
+    copies = np.ones(len(listed))
+    for at, code in enumerate(listed):
+        if code // 100000 == 1:
+            copies[at + 1 : at + 1 + code // 1000 % 100] *= max(code % 1000, 1)
+    limits.check_values(copies.sum(), "a BUFR message's template", limits.DESCRIPTORS)
+    each = eccodes.codes_get_size(handle, "expandedDescriptors")
+    limits.check_values(each * eccodes.codes_get(handle, "numberOfSubsets"), "a BUFR message")
 
 
 def _unroll(template: Integers, values: Floats) -> Integers:

@@ -12,6 +12,7 @@ import numpy as np
 
 from sondeval._common import Floats, Integers
 from sondeval.errors import InputError
+from sondeval.formats._support import bufr, limits
 
 START = re.compile(rb"BUFR...[\x02-\x04]", re.DOTALL)
 #: Sequences with no operator in them, and those whose levels have one more decimal (207001).
@@ -50,9 +51,16 @@ def category(message: bytes) -> int | None:
 def decode(message: bytes) -> list[Report]:
     import eccodes  # slow to load
 
+    if len(message) > limits.MESSAGE_BYTES:
+        raise InputError(f"it is over the limit of {limits.MESSAGE_BYTES // 10**6} MB")
     handle = None
     try:
         handle = eccodes.codes_new_from_message(message)
+        if (subsets := eccodes.codes_get(handle, "numberOfSubsets")) > limits.SUBSETS:
+            raise InputError(f"it has more subsets than the limit of {limits.SUBSETS:,}")
+        if eccodes.codes_get(handle, "compressedData"):  # a byte can fill all subsets
+            limits.check_values(subsets * len(message), "it")
+        bufr.check_declared_size(handle)
         return unpacked_directly(handle, message) or unpacked_by_eccodes(handle, message)
     except eccodes.CodesInternalError as error:
         raise InputError(f"it cannot be decoded ({error})") from error
@@ -63,8 +71,6 @@ def decode(message: bytes) -> list[Report]:
 
 def unpacked_by_eccodes(handle: int, message: bytes) -> list[Report]:
     import eccodes
-
-    from sondeval.formats._support import bufr
 
     rows = [(one.descriptors, row) for one in bufr.decode(message) for row in one.values]
     reports = [Report(descriptors, values) for descriptors, values in rows]

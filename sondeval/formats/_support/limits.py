@@ -14,7 +14,9 @@ NESTING = 3
 MEMBERS = 10_000
 LEVELS = 200_000  # five hours at 10 Hz
 ARRAY_VALUES = 50 * 10**6  # the globe at 0.25° on 37 levels has 38 million
-BUFR_VALUES = 2 * 10**6  # of one message; a flight has 70,000
+#: For one BUFR message of soundings. A flight has 0.13 MB.
+MESSAGE_BYTES, SUBSETS = 2 * 10**6, 1000
+DESCRIPTORS = 100_000  # that fixed replications may make; an IASI spectrum takes 35,000
 
 
 class LimitError(InputError):
@@ -26,12 +28,19 @@ def check_size(size: int, limit: int, what: str) -> None:
         raise LimitError(f"{what} is over the limit of {limit // 10**6:,} MB")
 
 
+def check_ratio(unpacked: int, packed: int) -> None:
+    if unpacked > max(FREELY_PACKED_BYTES, PACKING_RATIO * packed):
+        raise LimitError(
+            f"the unpacked size is over the limit of {PACKING_RATIO} times the archive's"
+        )
+
+
 def check_levels(count: int) -> None:
     if count > LEVELS:
         raise InputError(f"the sounding has more levels than the limit of {LEVELS:,}")
 
 
-def check_values(count: int, what: str, limit: int = ARRAY_VALUES, advice: str = "") -> None:
+def check_values(count: float, what: str, limit: int = ARRAY_VALUES, advice: str = "") -> None:
     """For sizes that a file declares, before anything of that size is made."""
     if count > limit:
         raise InputError(f"{what} has more values than the limit of {limit:,}{advice}")

@@ -1,8 +1,9 @@
 """Reading netCDF without its two silent traps."""
 
 import math
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 import netCDF4
@@ -24,8 +25,7 @@ def is_netcdf(source: Source) -> bool:
 
 @contextmanager
 def open_netcdf(source: Source) -> Iterator[netCDF4.Dataset]:
-    if source.head.startswith(_CLASSIC):
-        _check_whole(source)
+    check_whole(source)
     try:
         with netCDF4.Dataset(source.path) as file:
             file.set_auto_maskandscale(False)
@@ -35,15 +35,21 @@ def open_netcdf(source: Source) -> Iterator[netCDF4.Dataset]:
         raise InputError(f"the netCDF file is damaged or cut off ({detail})") from error
 
 
-def _check_whole(source: Source) -> None:
-    """The C library makes up zeros for the missing end of a classic file; SciPy's reader fails."""
+def check_whole(source: Source) -> None:
+    """SciPy's reader fails on a damaged classic file. The C library makes up zeros, or crashes."""
+    if not source.head.startswith(_CLASSIC):
+        return
     from scipy.io import netcdf_file
 
-    with source.path.open("rb") as stream:
-        try:
-            netcdf_file(stream, mmap=False).close()
-        except (ValueError, TypeError, IndexError, KeyError, OverflowError, MemoryError) as error:
-            raise InputError("the netCDF file is damaged or cut off") from error
+    # A reader that failed half-way complains of its memory map when it is collected.
+    with (
+        source.path.open("rb") as stream,
+        warnings.catch_warnings(action="ignore"),
+        suppress(ValueError, TypeError, LookupError, OverflowError, MemoryError),
+    ):
+        netcdf_file(stream, mmap=True).close()
+        return
+    raise InputError("the netCDF file is damaged or cut off")
 
 
 def attribute(holder: netCDF4.Dataset | netCDF4.Variable, *names: str) -> str:  # type: ignore[type-arg]

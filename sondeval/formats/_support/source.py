@@ -60,4 +60,4 @@ class Source:
         encoding = unicode_encoding(self.head) or "utf-8"
         with self.path.open(encoding=encoding, errors="replace") as stream:
             while line := stream.readline(_LONGEST_LINE):
-                yield line
+                yield line.replace("\xa0", " ")

@@ -31,7 +31,7 @@ def read(source: Source) -> ModelField:
             if level_kind != "isobaricInhPa" or name not in model_grid.VARIABLES:
                 continue
             found = layers.setdefault(name, {})
-            model_grid.check_size((len(found) + 1) * eccodes.codes_get(handle, "numberOfPoints"))
+            model_grid.check_size((len(found) + 1) * _points(handle))
             if grid is None:
                 grid, axes = eccodes.codes_get(handle, "md5GridSection"), _axes(handle)
                 has_class = eccodes.codes_is_defined(handle, "marsClass")
@@ -72,13 +72,27 @@ def _messages(source: Source) -> Iterator[int]:
                 eccodes.codes_release(handle)
 
 
+def _points(handle: int) -> int:
+    """A message says its size in several places, and ecCodes believes each."""
+    import eccodes
+
+    if eccodes.codes_get(handle, "gridType") != "regular_ll" or eccodes.codes_get(
+        handle, "jPointsAreConsecutive"
+    ):
+        raise InputError("only a regular grid of latitude and longitude is read")
+    rows, columns, points, coded = (
+        eccodes.codes_get(handle, key, int)
+        for key in ("Nj", "Ni", "numberOfDataPoints", "numberOfValues")
+    )
+    if not 0 <= coded <= points == rows * columns:
+        raise InputError("the GRIB file is damaged: a message's sizes disagree")
+    return points
+
+
 def _axes(handle: int) -> list[Floats]:
     import eccodes
 
-    keys = ("gridType", "jPointsAreConsecutive", "Nj", "Ni")
-    if [eccodes.codes_get(handle, key) for key in keys[:2]] != ["regular_ll", 0]:
-        raise InputError("only a regular grid of latitude and longitude is read")
-    shape = [eccodes.codes_get(handle, key) for key in keys[2:]]
+    shape = [eccodes.codes_get(handle, key) for key in ("Nj", "Ni")]
     north, east = (eccodes.codes_get_array(handle, key) for key in ("latitudes", "longitudes"))
     return [north.reshape(shape)[:, 0].round(5), east.reshape(shape)[0].round(5)]
 

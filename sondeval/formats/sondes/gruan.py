@@ -14,11 +14,16 @@ from sondeval.profiles.sounding import Sounding
 NAME = "GRUAN netCDF"
 
 _PRODUCT = ("g.Product.Key", "g.Product.Code")
+_ATTRIBUTE_BYTES = 2**20
 
 
 def recognises(source: Source) -> bool:
     if not netcdf.is_netcdf(source):
         return False
+    with source.path.open("rb") as stream:
+        start = stream.read(_ATTRIBUTE_BYTES)
+    if b"g.Product.Key" in start and b"RS41-GDP" in start:  # opening it takes a fifth of the time
+        return True
     with netcdf.open_netcdf(source) as file:
         return netcdf.attribute(file, *_PRODUCT).endswith("-GDP")
 

@@ -113,7 +113,7 @@ def read(source: Source) -> Iterator[Sounding | InputError]:
     names = [lines.text() for _ in range(count)]
     primary = _Variables([1.0, *scales], [np.nan, *fills], [axis, *names])
     if index == 1001:
-        while lines.left() and lines.number <= first + length:
+        while lines.left() and (lines.number <= first + length or not _starts_rows(lines, primary)):
             lines.text()
         yield _time_series(lines, primary, day)
     else:

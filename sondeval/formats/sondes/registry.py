@@ -46,11 +46,10 @@ class ModelFormat(Protocol):
     def read(self, source: Source) -> ModelField: ...
 
 
-#: Tried before the IASI formats, which would take any BUFR for theirs.
-BUFR_FORMATS: tuple[SondeFormat, ...] = (bufr,)
+#: Tried before the IASI formats, which take any BUFR for theirs and are slow to tell a netCDF.
+FIRST_FORMATS: tuple[SondeFormat, ...] = (bufr, gruan)
 #: Those with a mark of their own come before those known only by their headings.
 SONDE_FORMATS: tuple[SondeFormat, ...] = (
-    gruan,
     arm,
     mw41,
     igra,

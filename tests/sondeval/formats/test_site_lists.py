@@ -19,6 +19,11 @@ HILL = Station("Hügel, north", ("HIL", "01234"), 50.25, -10.5, 120)
             "hil;Hügel, north;50,25;-10,5;120;01234",
             "utf-16",
         ),
+        (
+            "```\nCode,Name,Latitude,Longitude,Elevation m,WMO ID\n"
+            'HIL,"Hügel,\nnorth",50.25,-10.5,120,1234\n```\n',
+            "cp1252",
+        ),
     ],
 )
 def test_a_table_as_people_save_it(tmp_path, text, encoding):

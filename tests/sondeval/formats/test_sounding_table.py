@@ -2,9 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from sondeval import InputError, read_soundings
+from sondeval.formats.known import Known
 from sondeval.formats.sondes.sounding_table import write_sounding_table
+from tests.sondeval.support import SOUNDING_TABLE
 
 
 @pytest.mark.parametrize(
@@ -59,3 +63,46 @@ def test_what_is_written_is_read_back(sonde, tmp_path):
     )
     for name, values in written.columns.items():
         assert read.columns[name] == pytest.approx(values, rel=1e-6)
+
+
+@pytest.mark.parametrize("corrected", [True, False, None])
+@pytest.mark.parametrize("flags", [True, False])
+def test_what_describes_a_launch_is_read_back(sonde, tmp_path, corrected, flags):
+    facts = {"identifier": "01234", "instrument": "RS92-GDP", "humidity_corrected": corrected}
+    facts |= {"mobile": flags, "nominal_time": flags}
+    write_sounding_table(replace(sonde, **facts), tmp_path / "table")
+    (read,) = read_soundings(tmp_path / "table")
+    assert {key: getattr(read, key) for key in facts} == facts
+
+
+@pytest.mark.parametrize(
+    ("instrument", "corrected"),
+    [
+        ("RS92", False),
+        ("GRUAN RS92", True),
+        ("RS92-GDP", True),
+        ("RS92, corrected", True),
+        ("RS92, uncorrected", False),
+        ("RS92, not corrected", False),
+    ],
+)
+def test_only_the_instruments_name_makes_humidity_corrected(read_one, instrument, corrected):
+    table = SOUNDING_TABLE.replace("RS41", instrument)
+    assert read_one(table, Known()).humidity_corrected is corrected
+
+
+def test_a_clock_runs_on_over_midnight(read_one):
+    text = (
+        "time,pressure [hPa],temperature [K],dewpoint [K]\n23:50:00,1000,290,\n00:05:30,500,255,\n"
+    )
+    assert read_one(text).elapsed.tolist() == [930, 0]
+
+
+@given(st.permutations(range(5)), st.permutations(range(3)))
+def test_the_order_of_rows_and_columns_is_irrelevant(tmp_path_factory, rows, columns):
+    header, *cells = [line.split(",") for line in SOUNDING_TABLE.splitlines()[5:]]
+    lines = [",".join(row[at] for at in columns) for row in (header, *(cells[at] for at in rows))]
+    (path := tmp_path_factory.mktemp("order") / "table").write_text("\n".join([*lines, ""]))
+    (sounding,) = read_soundings(path)
+    assert sounding.pressure.tolist() == [100, 300, 500, 850, 1003.5]
+    assert sounding.relative_humidity == pytest.approx([1.5, 41.5, 35.4, 60.2, 71.5])

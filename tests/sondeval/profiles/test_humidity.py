@@ -45,3 +45,12 @@ def test_conversions_meet_gruans_own(shared):
     assert 1e6 * water == pytest.approx(volume, rel=1e-3)
     assert humidity.from_mixing_ratio(1e-6 * mass) == pytest.approx(water, rel=1e-3)
     assert humidity.dewpoint(water, pressure) == pytest.approx(dewpoint, abs=0.05)
+
+
+@given(st.floats(1e-7, 0.06), st.floats(10, 1050), st.floats(180, 310))
+def test_each_measure_converts_back(water, pressure, kelvin):
+    specific = humidity.specific_humidity(water)
+    percent = humidity.relative_humidity(water, pressure, kelvin)
+    assert humidity.from_specific_humidity(specific) == pytest.approx(water)
+    assert humidity.from_mixing_ratio(specific / (1 - specific)) == pytest.approx(water)
+    assert humidity.from_relative_humidity(percent, pressure, kelvin) == pytest.approx(water)

@@ -37,3 +37,14 @@ def test_interpolation_is_in_log_pressure_and_averages_repeats():
 def test_only_targets_between_near_levels_are_sampled():
     found = sampled(np.array([100.0, 500, 600]), np.array([50.0, 300, 550, 600, 700]), 0.4)
     assert found.tolist() == [False, False, True, True, False]
+
+
+@given(st.integers(0, 2**32 - 1))
+def test_the_order_of_levels_is_irrelevant(seed):
+    random = np.random.default_rng(seed)
+    pressure, values = random.integers(100, 1000, 300).astype(float), random.lognormal(size=300)
+    values[random.random(300) < 0.1] = np.nan
+    order, edges = random.permutation(300), np.linspace(50, 1000, 12)
+    for regrid in (interpolate, layer_means):
+        expected = pytest.approx(regrid(pressure, values, edges), nan_ok=True)
+        assert regrid(pressure[order], values[order], edges) == expected
