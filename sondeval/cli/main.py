@@ -9,14 +9,19 @@ from sondeval._version import __version__
 from sondeval._words import printable
 from sondeval.cli import (
     assess,
+    backup,
     budget,
     calibrate,
+    campaign,
+    fetch,
     ingest,
     inspect,
     manage,
+    restore,
     retrieve,
     serve,
     simulate,
+    statistics,
     study,
     train,
 )
@@ -29,11 +34,16 @@ _COMMANDS = (
     simulate,
     retrieve,
     budget,
+    statistics,
     train,
     calibrate,
     study,
     serve,
     ingest,
+    fetch,
+    campaign,
+    backup,
+    restore,
     manage,
 )
 

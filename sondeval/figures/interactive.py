@@ -4,24 +4,47 @@ import html
 import math
 from typing import Any
 
+import numpy as np
+
 from sondeval._common import Floats
-from sondeval.figures.panel import Axis, Panel
+from sondeval.figures.panel import BAND_OPACITY, Axis, Band, Panel
 
 
 def plotly_figure(panel: Panel) -> dict[str, Any]:
     """The title is left to the page. Labels are escaped, since plotly.js reads markup in them."""
-    traces = [
-        {
-            "name": html.escape(curve.label, quote=False),
-            "showlegend": bool(curve.label),
-            "mode": "lines",
-            "x": _numbers(curve.x),
-            "y": _numbers(curve.y),
-            "line": {"color": curve.colour, "dash": curve.dash, "width": curve.width},
-        }
+    traces = [_band(band) for band in panel.bands]
+    traces += [
+        _trace(points.label, points.x, points.y)
+        | {"mode": "markers", "marker": {"color": points.colour, "size": 5}}
+        for points in panel.points
+    ]
+    traces += [
+        _trace(curve.label, curve.x, curve.y)
+        | {"line": {"color": curve.colour, "dash": curve.dash, "width": curve.width}}
         for curve in panel.curves
     ]
     return {"data": traces, "layout": {"xaxis": _axis(panel.x), "yaxis": _axis(panel.y)}}
+
+
+def _trace(label: str, x: Floats, y: Floats) -> dict[str, Any]:
+    name = html.escape(label, quote=False)
+    return {
+        "name": name,
+        "showlegend": bool(label),
+        "mode": "lines",
+        "x": _numbers(x),
+        "y": _numbers(y),
+    }
+
+
+def _band(band: Band) -> dict[str, Any]:
+    """Each unbroken stretch is a closed outline: down one side and up the other."""
+    known = np.flatnonzero(np.isfinite(band.low + band.high))
+    runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+    x = np.concatenate([[*band.low[run], *band.high[run[::-1]], np.nan] for run in runs])
+    y = np.concatenate([[*band.y[run], *band.y[run[::-1]], np.nan] for run in runs])
+    shading = {"fill": "toself", "fillcolor": band.colour, "opacity": BAND_OPACITY}
+    return _trace(band.label, x, y) | shading | {"line": {"width": 0}, "hoverinfo": "skip"}
 
 
 def _numbers(values: Floats) -> list[float | None]:

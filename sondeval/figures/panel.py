@@ -9,6 +9,7 @@ from sondeval._common import Floats
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
 GUIDE = "#222222"
+BAND_OPACITY = 0.2
 
 
 def colour(index: int) -> str:
@@ -36,9 +37,32 @@ class Curve:
     width: float = 1.6
 
 
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A shaded range of x at each y. NaN breaks it."""
+
+    label: str
+    low: Floats
+    high: Floats
+    y: Floats
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    label: str
+    x: Floats
+    y: Floats
+    colour: str
+
+
 @dataclass(frozen=True)
 class Panel:
+    """In files, one with ``bands`` or ``points`` is drawn by ``figures.statistics.static.draw``."""
+
     title: str
     x: Axis
     y: Axis
     curves: Sequence[Curve]
+    bands: Sequence[Band] = ()
+    points: Sequence[Points] = ()

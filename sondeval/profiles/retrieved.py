@@ -13,7 +13,8 @@ class RetrievedProfile:
 
     ``product`` names the retrieval, such as ``musica``. Kernels are (level, true level). Water's
     kernel and error are in ln q. ``usable`` is False where the product's own flags say not to use
-    it, and ``flags`` then says why.
+    it, and ``flags`` then says why. The noise is the random part of the error, without smoothing.
+    ``cross_kernel`` is the response of ln q to the true temperature.
     """
 
     product: str
@@ -31,6 +32,9 @@ class RetrievedProfile:
     water_vapour_kernel: Floats | None = None
     temperature_error: Floats | None = None
     water_vapour_error: Floats | None = None
+    temperature_noise: Floats | None = None
+    water_vapour_noise: Floats | None = None
+    cross_kernel: Floats | None = None
 
     @property
     def temperature_dofs(self) -> float | None:

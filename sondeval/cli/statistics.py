@@ -1,0 +1,152 @@
+"""Say how good a retrieval is, from a file of pairs."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sondeval.cli._output import Report, progress_bar, write_dataset
+from sondeval.errors import InputError
+from sondeval.formats.detect import read_soundings
+from sondeval.methods.statistics.analysis import METHODS, analyse, drift_flags, statements
+from sondeval.profiles.sounding import Sounding
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+#: The columns that a method prints after the bias and the scatter.
+_COLUMNS = {
+    "kernel": ("predicted_scatter", "r_squared"),
+    "vam": ("expected_error", "assessed_error"),
+    "harmonise": ("raw_uncertainty", "harmonised_uncertainty", "smoothing_uncertainty"),
+    "layers": ("rms",),
+    "consistency": ("consistent",),
+    "budget": ("smoothing_part", "noise_part", "unexplained_part"),
+    "drift": (),
+}
+_UNITS = {"1": "differences of logarithms", "%": "percent"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("pairs", type=Path, metavar="PAIRS.nc")
+    add("--method", choices=METHODS, required=True)
+    add(
+        "--series",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="flights that show how fast the air changes",
+    )
+    add(
+        "--twins",
+        type=Path,
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("SPARSE", "FULL"),
+        help="one flight in two forms; give it once for each flight",
+    )
+    add("--seed", type=_seed, default=0, help="for dealing launches into groups")
+    add("-o", "--output", type=Path, metavar="FILE", help="every result, as netCDF")
+    add("--plot", type=Path, metavar="FILE", help="the method's figures, as PNG, PDF or SVG")
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    from sondeval.methods.statistics.pairs_file import open_pairs
+
+    path, output = arguments.pairs, arguments.output
+    if output and output.exists() and path.exists() and output.samefile(path):
+        raise InputError("the results would overwrite the pairs", output)
+    series = [flight for file in arguments.series for flight in read_soundings(file)]
+    twins = [_twin(*files) for files in arguments.twins]
+    with progress_bar(METHODS[arguments.method]) as progress:
+        result = analyse(
+            path,
+            arguments.method,
+            series=series,
+            twins=twins,
+            seed=arguments.seed,
+            progress=progress,
+        )
+    if "refusal" in result.attrs:
+        raise InputError(result.refusal[0].lower() + result.refusal[1:-1], path)
+    if output:
+        write_dataset(result, output)
+    if arguments.plot:
+        from sondeval.figures.statistics.static import plot_statistics
+
+        plot_statistics(result, arguments.plot)
+    with open_pairs(path) as pairs:
+        as_in_file = np.argsort(pairs.level_order)
+    ordered = result if arguments.method == "layers" else result.isel(level=as_in_file)
+    facts = {
+        "method": arguments.method,
+        "quantity": result.quantity,
+        "unit": result.bias.units,
+        "simulated": bool(result.simulated),
+        "flags": [message for _, _, message in drift_flags(result)],
+    }
+    data = facts | _values(ordered, "all") | {"accepted": _values(ordered, "accepted")}
+    return Report(data, _lines(result))
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0")
+    return int(text)
+
+
+def _twin(*files: Path) -> list[Sounding]:
+    forms = []
+    for file in files:
+        if len(flights := read_soundings(file)) != 1:
+            raise InputError(f"a twin's file must hold one flight, not {len(flights)}", file)
+        forms.append(flights[0])
+    if len(forms[0].pressure) > len(forms[1].pressure):
+        raise InputError(
+            f"this has more levels than {files[1]}; give the sparse form first", files[0]
+        )
+    return forms
+
+
+def _values(result: "Dataset", selection: str) -> dict[str, Any]:
+    """Whatever is by level, by season or a single value. Matrices are in the netCDF file."""
+    chosen = result.sel(selection=selection, drop=True).drop_vars("statements")
+    values = {
+        "pressure_hpa" if name == "pressure" else str(name): _plain(variable.values)
+        for name, variable in chosen.variables.items()
+        if variable.dims in ((), ("level",), ("season",))
+    }
+    return values | {"statements": statements(result, selection)}
+
+
+def _plain(values: np.ndarray) -> Any:
+    if values.dtype.kind != "f":
+        return values.tolist()
+    return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
+
+
+def _lines(result: "Dataset") -> list[str]:
+    lines = [f"{result.title}, in {_UNITS.get(result.bias.units, result.bias.units)}"]
+    names = ("bias", "bias_lower", "bias_upper", "scatter", *_COLUMNS[result.method])
+    headings = [name.removesuffix("_uncertainty").replace("_", " ") for name in names]
+    widths = [max(len(heading), 9) + 2 for heading in headings]
+    for selection in result.selection.values:
+        chosen = result.sel(selection=selection)
+        lines += ["", f"{selection.capitalize()} pairs"]
+        if shown := np.flatnonzero(np.isfinite(chosen.bias.values)).tolist():
+            titles = "".join(map(str.rjust, headings, widths))
+            lines.append(f"{'hPa':>8}{'pairs':>8}{'launches':>10}{titles}")
+        for at in shown:
+            level = chosen.isel(level=at)
+            cells = [f"{float(level[name]):.4g}".replace("nan", "-") for name in names]
+            counts = f"{int(level['count']):8d}{int(level.launches):10d}"
+            lines.append(
+                f"{float(level.pressure):8.4g}{counts}{''.join(map(str.rjust, cells, widths))}"
+            )
+        lines += [f"  {statement}" for statement in statements(result, selection)]
+    return lines + [message for _, _, message in drift_flags(result)]

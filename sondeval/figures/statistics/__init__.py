@@ -1,0 +1,31 @@
+"""The papers' figures, from the results of the ensemble statistics."""
+
+from typing import TYPE_CHECKING
+
+from sondeval.figures.panel import Panel
+from sondeval.figures.statistics import by_level, kernels, series
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+_FIGURES = {
+    "kernel": kernels.kernel_panels,
+    "vam": by_level.assessment_panels,
+    "harmonise": by_level.harmonise_panels,
+    "layers": by_level.layer_panels,
+    "consistency": by_level.consistency_panels,
+    "budget": by_level.budget_panels,
+    "drift": series.drift_panels,
+    "radiance": series.radiance_panels,
+}
+
+
+def panels(method: str, result: "Dataset") -> list[Panel]:
+    """Only those that have something to show. ``radiance`` counts as a method."""
+    if "bias" not in result or not result.bias.count():
+        return []
+    return [panel for panel in _FIGURES[method](result) if _shows_data(panel)]
+
+
+def _shows_data(panel: Panel) -> bool:
+    return bool(panel.points) or any(len(curve.x) > 2 for curve in panel.curves)

@@ -1,0 +1,98 @@
+"""Results by level as curves and bands."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from sondeval._common import Booleans, Floats
+from sondeval.figures.panel import GUIDE, PALETTE, Axis, Band, Curve, Panel, colour
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+COLOURS = {"all": PALETTE[2], "accepted": PALETTE[0]}
+
+_TICKS = (1, 3, 10, 20, 50, 100, 200, 300, 500, 700, 1000)
+_HIGHEST = {"temperature": 10.0, "water_vapour": 100.0}  # hPa
+
+
+class Profiles:
+    """The levels of a result that are worth showing, with ln q in percent."""
+
+    def __init__(self, result: "Dataset") -> None:
+        every = result.sel(selection="all")
+        shown: Booleans = np.isfinite(every.bias.values)
+        if "measured" in result:
+            shown = _unless_empty(shown, 2 * every.measured.values >= every["count"].values)
+        shown = _unless_empty(shown, result.pressure.values >= _HIGHEST[result.quantity])
+        self.levels = np.flatnonzero(shown)
+        self.result = result.isel(level=self.levels)
+        self.pressure: Floats = self.result.pressure.values
+        self.scale = 100.0 if result.bias.units == "1" else 1.0
+        percent = "% RH" if result.method == "vam" else "%"
+        self.unit = {"1": "%, as 100 Δ ln q", "%": percent}.get(
+            result.bias.units, result.bias.units
+        )
+        self.selections = [one for one in COLOURS if self.result.bias.sel(selection=one).count()]
+        #: For a panel that has room for one selection only.
+        self.best = self.selections[-1]
+        limits = (1.04 * float(self.pressure[-1]), float(self.pressure[0]) / 1.04)
+        self.axis = Axis("Pressure (hPa)", limits, _TICKS)
+
+    def values(self, name: str, selection: str) -> Floats:
+        variable = self.result[name]
+        chosen = variable.sel(selection=selection) if "selection" in variable.dims else variable
+        is_share = "r_squared" in name or name.startswith("consistent")
+        return chosen.values * (1.0 if is_share else self.scale)
+
+    def curve(
+        self,
+        label: str,
+        values: Floats,
+        shade: str,
+        dash: Literal["solid", "dash", "dot"] = "solid",
+    ) -> list[Curve]:
+        """None where there is nothing to draw, so that the legend does not promise it."""
+        return (
+            [Curve(label, values, self.pressure, shade, dash)] if np.isfinite(values).any() else []
+        )
+
+    def interval(self, name: str, selection: str, shade: str) -> Band:
+        low, high = (self.values(f"{name}_{end}", selection) for end in ("lower", "upper"))
+        return Band("", low, high, self.pressure, shade)
+
+    def guide(self, value: float = 0.0, label: str = "") -> Curve:
+        return Curve(label, np.full(2, value), self.pressure[[0, -1]], GUIDE, "dot", 1.0)
+
+    def panel(
+        self, title: str, curves: Sequence[Curve], bands: Sequence[Band] = (), label: str = ""
+    ) -> Panel:
+        return Panel(title, Axis(label or self.unit), self.axis, curves, bands)
+
+    def both(self, title: str, name: str, *more: Curve, label: str = "") -> Panel:
+        """All beside accepted, each within its 95 % interval."""
+        curves, bands = [], []
+        for selection in self.selections:
+            shade = COLOURS[selection]
+            curves += self.curve(selection.capitalize(), self.values(name, selection), shade)
+            bands.append(self.interval(name, selection, shade))
+        return self.panel(f"{title}, with 95 % intervals", [*curves, *more], bands, label)
+
+    def several(self, title: str, selection: str, names: Mapping[str, str], *more: Curve) -> Panel:
+        """``names`` gives each variable's label."""
+        curves = []
+        for index, (name, label) in enumerate(names.items()):
+            if name in self.result:
+                dash: Literal["solid", "dash"] = "solid" if index < len(PALETTE) else "dash"
+                curves += self.curve(label, self.values(name, selection), colour(index), dash)
+        return self.panel(title, [*curves, *more, self.guide()])
+
+    def marked(self, count: int = 6) -> list[int]:
+        """A few levels, spread evenly in pressure."""
+        wanted = np.linspace(self.pressure[0], self.pressure[-1], 2 * count + 1)[1::2]
+        return np.unique(np.abs(self.pressure - wanted[:, None]).argmin(axis=1)).tolist()
+
+
+def _unless_empty(shown: Booleans, wanted: Booleans) -> Booleans:
+    return shown & wanted if (shown & wanted).any() else shown

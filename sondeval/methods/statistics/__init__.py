@@ -1,0 +1,1 @@
+"""How good a retrieval is, from an ensemble of pairs. docs/statistics.md gives the methods."""
