@@ -12,6 +12,7 @@ from sondeval.formats._support import bufr, bufr_reports, limits
 from sondeval.formats._support.bufr import Subsets
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi import l1c_bufr, l2_bufr
+from sondeval.formats.iasi._support import full_spectra
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.spectra.observations import Keep, Spectra
 
@@ -66,7 +67,8 @@ def _decoded(message: bytes | None) -> list[Subsets]:
     if message is None:
         raise InputError("a BUFR message is damaged or cut off")
     _check_size(message)
-    groups = bufr.decode(message)
+    quick = full_spectra.unpack(message)
+    groups = [quick] if quick else bufr.decode(message)
     for subsets in groups:
         instrument = subsets.first(_INSTRUMENT)
         if (instrument >= 0).any() and (instrument != _IASI).all():

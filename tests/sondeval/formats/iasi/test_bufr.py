@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from sondeval import InputError, View, read_file, read_spectra
+from sondeval.formats._support import bufr, bufr_reports
+from sondeval.formats.iasi._support import full_spectra
 from sondeval.methods.collocation import near_any
 from tests import made_products as made
 from tests.sondeval.made_files import bufr_message
@@ -86,6 +88,30 @@ def test_whole_messages_survive_a_cut_and_damage(saved):
 def test_refusals(saved, content, cause):
     with pytest.raises(InputError, match=cause):
         read_spectra(saved(content()))
+
+
+def assert_unpacked_as_by_eccodes(content):
+    messages = list(bufr_reports.messages(content))
+    assert messages
+    for message in messages:
+        ours, (theirs,) = full_spectra.unpack(message), bufr.decode(message)
+        np.testing.assert_array_equal(ours.descriptors, theirs.descriptors)
+        np.testing.assert_allclose(ours.values, theirs.values, rtol=1e-14)
+
+
+def test_real_messages_unpack_as_eccodes_unpacks_them(shared):
+    assert_unpacked_as_by_eccodes((shared / "iasi" / "ias1_240.bufr").read_bytes())
+
+
+def test_the_newer_sequence_unpacks_as_eccodes_unpacks_it():
+    import eccodes
+
+    handle = eccodes.codes_new_from_message(made.bufr_message([340007], {}))
+    keys = set(eccodes.codes_get_array(handle, "expandedAbbreviations"))
+    eccodes.codes_release(handle)
+    values = {f"#1#{key}": [1, np.nan, 0] for key in keys}
+    values |= {"#1#heightOfStation": 820_000, "#1#second": 2.859, "#9#scaledRadiance": [-7, 0, 900]}
+    assert_unpacked_as_by_eccodes(made.bufr_message([340007], values, count=3))
 
 
 def test_level_2(saved):
