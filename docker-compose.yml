@@ -1,17 +1,23 @@
-# Put POSTGRES_PASSWORD (letters and digits) in a file named .env first. See docs/running.md.
+# Settings go in a file named .env beside this one. See docs/running.md.
 x-sondeval: &sondeval
   build: .
   restart: unless-stopped
+  init: true
+  env_file: .env
   environment:
     DATABASE_URL: postgres://sondeval:${POSTGRES_PASSWORD:?set it in .env}@database/sondeval
     CELERY_BROKER_URL: redis://broker:6379/0
-    SONDEVAL_HOSTS: ${SONDEVAL_HOSTS:-}
-    SONDEVAL_HTTPS: ${SONDEVAL_HTTPS:-false}
+    SONDEVAL_SECRET_KEY: ${SONDEVAL_SECRET_KEY:?set it in .env}
   volumes:
     - files:/data
   depends_on:
     migrate: { condition: service_completed_successfully }
     broker: { condition: service_healthy }
+
+x-checks: &checks
+  interval: 60s
+  timeout: 30s
+  start_period: 60s
 
 services:
   migrate:
@@ -22,14 +28,30 @@ services:
       database: { condition: service_healthy }
   web:
     <<: *sondeval
+    command: gunicorn --config python:config.web
     ports:
       - 127.0.0.1:8000:8000
+    healthcheck:
+      <<: *checks
+      test: python -c "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/healthz')"
+  fresh-worker:
+    <<: *sondeval
+    command: celery --app config --quiet worker --queues fresh --concurrency 1
+    healthcheck:
+      <<: *checks
+      test: sondeval manage check_heartbeat worker
   worker:
     <<: *sondeval
-    command: celery --app config worker
+    command: celery --app config --quiet worker --queues fresh,bulk --concurrency 1
+    healthcheck:
+      <<: *checks
+      test: sondeval manage check_heartbeat worker
   beat:
     <<: *sondeval
-    command: celery --app config beat
+    command: celery --app config --quiet beat
+    healthcheck:
+      <<: *checks
+      test: sondeval manage check_heartbeat beat
   database:
     image: postgres:17
     restart: unless-stopped

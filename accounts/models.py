@@ -11,7 +11,7 @@ class Token(models.Model):
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100, help_text="What will use it.")
-    can_write = models.BooleanField("may upload", default=False)
+    can_write = models.BooleanField("may write", default=False)
     sha256 = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
 

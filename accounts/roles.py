@@ -5,14 +5,16 @@ from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission
 from django.db.models import Q
 
-OPERATORS, REVIEWERS = "Operators", "Reviewers"
+OPERATORS, DATA_MANAGERS, REVIEWERS = "Operators", "Data managers", "Reviewers"
 
 _ROLES = {
     OPERATORS: Q(codename="add_upload"),
-    REVIEWERS: Q(codename__in=["add_review", "add_policy", "change_job"])
+    DATA_MANAGERS: Q(codename__in=["add_upload", "upload_anywhere"]),
+    REVIEWERS: Q(codename__in=["add_review", "add_policy", "change_job", "add_ensemblerun"])
+    | Q(codename__regex=r"^(add|change)_(ensemble|reportschedule)$")
     | Q(
         codename__startswith="view_",
-        content_type__app_label__in=["collocations", "validation", "jobs"],
+        content_type__app_label__in=["collocations", "validation", "reports", "jobs"],
     ),
 }
 

@@ -75,7 +75,8 @@ def save_spectrum(spectrum: Spectrum) -> str:
 def load_spectrum(sha256: str) -> Spectrum:
     values = _load_record(sha256)
     view = View(**values["view"] | {"time": datetime.fromisoformat(values["view"]["time"])})
-    return Spectrum(**values | {"view": view, "channel": values["channel"].astype(np.int64)})
+    values.update(view=view, channel=values["channel"].astype(np.int64))
+    return Spectrum(**values)
 
 
 def save_retrieved(profile: RetrievedProfile) -> str:

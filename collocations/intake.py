@@ -10,7 +10,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.files import File
 
-from collocations import storage, tasks
+from collocations import ownership, storage, tasks
 from collocations.models import Granule, Upload
 from jobs import runner
 from jobs.locks import exclusive
@@ -38,7 +38,10 @@ def receive(
             tasks.collocate_granule.request_many(
                 Granule.objects.filter(upload=upload).values_list("pk")
             )
-        elif given and upload.takes_details:
+        elif upload.status == Upload.Status.REFUSED:  # this sender may have the right
+            upload.owner = owner
+            supply(upload, given)
+        elif given and upload.takes_details and (not owner or ownership.may_change(owner, upload)):
             supply(upload, given)
     return upload, is_new
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from collocations import arrays, sites
+from collocations import arrays, ownership, sites
 from collocations.models import Launch, Site, Source, Upload
 from sondeval import Sounding
 from sondeval._words import printable
@@ -32,10 +32,12 @@ def record(
     if launch is None:
         launch = Launch(site=sites.site_for(sounding, site))
         _describe(launch, sounding, sha256)
+    ownership.check_site(upload.owner, launch.site)
     source = Source(
         launch=launch,
         upload=upload,
         key=key,
+        levels=len(sounding.pressure),
         format=printable(sounding.format)[:100],
         sounding_sha256=sha256,
     )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 from typing import Any
@@ -26,6 +27,10 @@ matched = Signal()
 _ONE_OVERPASS = timedelta(minutes=5)
 _COMPANION_KM = 50.0  # a ship's earlier flight is no companion once the ship has moved on
 _SEARCH_FOR_MISS = timedelta(hours=12)
+_NOT_AT_HAND = (
+    "But its data is not at hand: it is still being read, its file has no usable spectrum or "
+    "profile there, or the file was deleted before the footprint was wanted."
+)
 
 
 def granules_between(start: datetime, end: datetime) -> QuerySet[Granule]:
@@ -50,7 +55,8 @@ def refresh_reach(launch_id: int) -> Launch:
     """For the site's criteria as they are now."""
     with exclusive("launches"):
         launch = Launch.objects.select_related("site__network").get(pk=launch_id)
-        Launch.objects.filter(pk=launch_id).update(**launches.reach(launch, launch.sounding()))
+        reach = launches.reach(launch, launch.sounding())
+        Launch.objects.filter(pk=launch_id).exclude(**reach).update(**reach, searched_at=None)
     return Launch.objects.get(pk=launch_id)
 
 
@@ -74,9 +80,16 @@ def why_no_matchup(launch: Launch) -> Miss:
     granules = granules_between(
         launch.earliest - _SEARCH_FOR_MISS, launch.latest + _SEARCH_FOR_MISS
     )
-    nothing = Views.of(View(launch.launch_time, 0, 0, 0)).select(np.array([False]))
-    views = Views.join([nothing, *(arrays.load_views(one.views_sha256) for one in granules)])
-    return explain_miss(launch.sounding(), views, launch.site.criteria)
+    sounding, criteria = launch.sounding(), launch.site.criteria
+    nearest = [Views.of(View(launch.launch_time, 0, 0, 0)).select(np.array([False]))]
+    for granule in granules:  # one at a time, as a day has millions of footprints
+        views = arrays.load_views(granule.views_sha256)
+        if (row := explain_miss(sounding, views, criteria).row) is not None:
+            nearest.append(views.select(np.array([row])))
+    miss = explain_miss(sounding, Views.join(nearest), criteria)
+    if miss.code != "matched":
+        return miss
+    return replace(miss, code="no_data", message=f"{miss.message} {_NOT_AT_HAND}")
 
 
 def _apply(matchup: Matchup, facts: dict[str, Any]) -> list[Matchup]:
@@ -115,6 +128,9 @@ def _wanted(launch: Launch) -> Iterator[tuple[Footprint, str, dict[str, Any]]]:
                     {
                         "site_id": launch.site_id,
                         "time": footprint.time,
+                        "latitude": footprint.latitude,
+                        "longitude": footprint.longitude,
+                        "platform": footprint.granule.platform,
                         "distance_km": separation.distance_km,
                         "time_offset_s": separation.time_offset_s,
                         "simulated": reference.simulated or footprint.granule.simulated,
@@ -131,7 +147,7 @@ def _overpasses(launch: Launch) -> list[list[Footprint]]:
     candidates = Footprint.objects.filter(
         time__range=(launch.earliest, launch.latest),
         latitude__range=(launch.latitude - belt, launch.latitude + belt),
-    )
+    ).exclude(spectrum_sha256="", retrievals=None)
     found = list(candidates.select_related("granule").order_by("time", "id"))
     north, east = [one.latitude for one in found], [one.longitude for one in found]
     distances = distance_km(launch.latitude, launch.longitude, north, east)

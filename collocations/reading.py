@@ -11,7 +11,7 @@ from typing import Any
 from django.db import transaction
 from django.dispatch import Signal
 
-from collocations import arrays, footprints, launches, storage
+from collocations import arrays, footprints, launches, ownership, storage
 from collocations.models import Granule, Launch, ModelGrid, Upload
 from jobs.locks import exclusive
 from sondeval import InputError, Sounding, Soundings
@@ -44,6 +44,17 @@ def opened(upload: Upload, keep: Callable[[Views], Booleans]) -> Iterator[Any]:
 
 
 def read(upload: Upload) -> None:
+    try:
+        _read(upload)
+    except InputError as error:
+        if not isinstance(error.__cause__, ownership.NotTheirs):
+            raise
+        Upload.objects.filter(pk=upload.pk).update(
+            status=Upload.Status.REFUSED, error=printable(str(error))
+        )
+
+
+def _read(upload: Upload) -> None:
     near_a_site, seen = footprints.near_sites(), []
 
     def keep(views: Views) -> Booleans:
@@ -52,8 +63,9 @@ def read(upload: Upload) -> None:
 
     with opened(upload, keep) as content:
         if isinstance(content, Soundings):
-            _read_soundings(upload, content)
-        elif isinstance(content, ModelField):
+            return _read_soundings(upload, content)
+        ownership.check_every_site(upload.owner)
+        if isinstance(content, ModelField):
             _read_model(upload, content)
         else:
             granule = footprints.describe(upload, content, Views.join(seen))
@@ -83,7 +95,10 @@ def _read_soundings(upload: Upload, content: Soundings) -> None:
         waiting += len(batch) - len(ready)
         lacking |= {what: None for _, one in batch for what in _missing(one)}
         with exclusive("launches"):
-            rows = [launches.record(upload, str(i), *stored, upload.site) for i, *stored in ready]
+            rows = [
+                launches.record(upload, str(i), one, sha256, upload.site)
+                for i, one, sha256 in ready
+            ]
             arrived.send(Launch, rows=list(filter(None, rows)))
     question = ""
     if waiting:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
-from collocations.models import Network, Site, SiteIdentifier
+from collocations.models import Launch, Network, Site, SiteIdentifier
 from sondeval import InputError, Sounding
 from sondeval._words import printable
 from sondeval.formats.site_lists import Station
@@ -20,6 +20,11 @@ KM_PER_DEGREE = 111.0  # a little short, so that a belt of latitude errs on the 
 
 def by_identifier(code: str) -> Site | None:
     return Site.objects.filter(identifiers__code=_code(code)).first() if code else None
+
+
+def with_launches() -> QuerySet[Site]:
+    """An imported list brings thousands of sites, most of which never send anything."""
+    return Site.objects.filter(Exists(Launch.objects.filter(site=OuterRef("pk"))))
 
 
 def named(text: str) -> Site:

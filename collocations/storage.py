@@ -13,7 +13,7 @@ from typing import Literal
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
-Shelf = Literal["uploads", "arrays", "settings"]
+Shelf = Literal["uploads", "arrays", "settings", "reports"]
 _CHUNK = 2**20
 
 
@@ -33,9 +33,19 @@ class WholeFileStorage(FileSystemStorage):
                 stream.flush()
                 os.fsync(descriptor)
             Path(scratch).replace(path)
+            _sync_folder(path.parent)
         finally:
             Path(scratch).unlink(missing_ok=True)
         return name
+
+
+def _sync_folder(folder: Path) -> None:
+    """Else a power cut could lose the name of a file whose row has been committed."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _name(shelf: Shelf, sha256: str) -> str:
@@ -70,6 +80,17 @@ def keep(shelf: Shelf, content: File) -> str:
 
 def open_kept(shelf: Shelf, sha256: str) -> File:
     return default_storage.open(_name(shelf, sha256))
+
+
+def kept(shelf: Shelf) -> Iterator[str]:
+    """The hash of every whole file on a shelf."""
+    try:
+        folders, _ = default_storage.listdir(shelf)
+    except FileNotFoundError:
+        return
+    for folder in sorted(folders):
+        _, names = default_storage.listdir(f"{shelf}/{folder}")
+        yield from sorted(name for name in names if not name.startswith("."))
 
 
 def discard(shelf: Shelf, sha256: str) -> None:

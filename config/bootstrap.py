@@ -6,10 +6,8 @@ import secrets
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import call_command
-from django.db import OperationalError, connection
+from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
-
-from sondeval import InputError
 
 ADMIN = "admin"
 
@@ -17,10 +15,7 @@ ADMIN = "admin"
 def migrate() -> None:
     with (settings.SONDEVAL_HOME / "migrate.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        try:
-            executor = MigrationExecutor(connection)
-        except OperationalError as error:
-            raise InputError(f"the database cannot be reached: {error}") from error
+        executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
 
+_SHORTEST_SECRET = 50
 _LONGEST_SOCKET_PATH = 100  # the kernel's limit is 104 or 108 bytes
 
 
@@ -28,7 +29,16 @@ def data_folder() -> Path:
     return home
 
 
-def generated_secret(home: Path) -> str:
+def secret_key(given: str, home: Path, *, production: bool) -> str:
+    if production and (len(given) < _SHORTEST_SECRET or len(set(given)) < 5):
+        raise ImproperlyConfigured(
+            f"production needs SONDEVAL_SECRET_KEY, of at least {_SHORTEST_SECRET} random "
+            "characters; make one with: openssl rand -hex 32"
+        )
+    return given or _generated_secret(home)
+
+
+def _generated_secret(home: Path) -> str:
     """Made on first use. Linking a finished file lets processes that start together agree."""
     path = home / "secret_key"
     if not path.exists():

@@ -13,6 +13,8 @@ from django.db import connection
 from config import bootstrap
 from config.demo import load_demo
 from config.supervisor import Child, Supervisor
+from jobs import heartbeats
+from jobs.models import Heartbeat
 from jobs.tasks import sweep
 from sondeval import InputError
 
@@ -31,17 +33,23 @@ def serve(port: int, workers: int, *, demo: bool) -> None:
         except BlockingIOError as error:
             raise InputError("the service is running already", settings.SONDEVAL_HOME) from error
         port = listener.getsockname()[1]
+        address = {"SONDEVAL_URL": f"http://{_LOOPBACK}:{port}"}
+        if settings.PRODUCTION or "SONDEVAL_URL" in os.environ:
+            address = {}
         with Supervisor() as supervisor:
             bootstrap.migrate()
+            Heartbeat.objects.filter(host=socket.gethostname()).delete()  # the last run's
             if path := settings.EMBEDDED_BROKER_SOCKET:
                 supervisor.start(_broker(path))
                 supervisor.watch(until=lambda: _accepts(path))
-            supervisor.start(_worker(workers))
+            supervisor.start(_worker("fresh", 1, address))
+            supervisor.start(_worker("fresh,bulk", workers, address))
             supervisor.start(Child("beat", [*_CELERY, "beat"]))
             supervisor.start(_web(listener))
             if demo:
                 load_demo()
             sweep()  # for what was ingested while nothing ran
+            supervisor.watch(until=lambda: all(map(heartbeats.recent, heartbeats.ROLES)))
             supervisor.watch(until=lambda: _is_healthy(port))
             _announce(port, bootstrap.create_first_admin())
             connection.close()
@@ -69,15 +77,15 @@ def _broker(path: Path) -> Child:
     return Child("broker", [str(get_binary_path()), *options, *log])
 
 
-def _worker(processes: int) -> Child:
-    options = ["--concurrency", str(processes), "--without-mingle", "--without-gossip"]
-    return Child("worker", [*_CELERY, "worker", *options], _ONE_THREAD)
+def _worker(queues: str, processes: int, environment: dict[str, str]) -> Child:
+    options = ["--queues", queues, "--concurrency", str(processes)]
+    options += ["--without-mingle", "--without-gossip", "--without-heartbeat"]
+    return Child("worker", [*_CELERY, "worker", *options], _ONE_THREAD | environment)
 
 
 def _web(listener: socket.socket) -> Child:
-    options = ["--bind", f"fd://{listener.fileno()}", "--threads", "8", "--log-level", "warning"]
-    options += ["--graceful-timeout", "2", "--no-control-socket"]
-    command = [*_PYTHON, "gunicorn", *options, "config.wsgi"]
+    options = ["--bind", f"fd://{listener.fileno()}", "--graceful-timeout", "2"]
+    command = [*_PYTHON, "gunicorn", "--config", "python:config.web", *options]
     return Child("web server", command, _ONE_THREAD, [listener.fileno()])
 
 
@@ -87,7 +95,7 @@ def _accepts(path: Path) -> bool:
 
 
 def _is_healthy(port: int) -> bool:
-    probe = http.client.HTTPConnection(_LOOPBACK, port, timeout=2)
+    probe = http.client.HTTPConnection(_LOOPBACK, port, timeout=20)
     try:
         probe.request("GET", "/healthz")
         return probe.getresponse().status == http.HTTPStatus.OK

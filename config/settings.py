@@ -1,22 +1,36 @@
 """Everything that differs between installations comes from the environment: docs/running.md."""
 
+import logging
 import os
+from datetime import timedelta
 from importlib.resources import files
+from typing import Any
 from urllib.parse import quote
 
 import environ
 
-from config.home import broker_socket, data_folder, generated_secret
+from config.home import broker_socket, data_folder, secret_key
 
 _env = environ.Env()
 
 SONDEVAL_HOME = data_folder()
-SECRET_KEY = _env.str("SONDEVAL_SECRET_KEY", "") or generated_secret(SONDEVAL_HOME)
 DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_env.list("SONDEVAL_HOSTS", default=[])]
-if _env.bool("SONDEVAL_HTTPS", False):
+
+# Exposure
+_hosts = _env.list("SONDEVAL_HOSTS", default=[])
+ALLOWED_HOSTS = [*_hosts, "localhost", "127.0.0.1", "[::1]"]
+PRODUCTION = _env.bool("SONDEVAL_PRODUCTION", False) or bool(_hosts)
+SECRET_KEY = secret_key(_env.str("SONDEVAL_SECRET_KEY", ""), SONDEVAL_HOME, production=PRODUCTION)
+if _https := _env.bool("SONDEVAL_HTTPS", PRODUCTION):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+#: For links in mail.
+PUBLIC_URL = _env.str("SONDEVAL_URL", "").rstrip("/") or (
+    f"http{'s' * _https}://{_hosts[0]}" if _hosts else "http://127.0.0.1:8000"
+)
 
 INSTALLED_APPS = [
     "reports",
@@ -32,10 +46,14 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "rest_framework",
     "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "axes",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "config.limits.refuse_large_requests",
+    "config.guards.restrict_content",
+    "config.guards.refuse_unfit_requests",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -44,6 +62,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
@@ -81,13 +100,25 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
     }
+elif DATABASES["default"]["ENGINE"].endswith("postgresql"):
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 
 # Files
 MEDIA_ROOT = SONDEVAL_HOME / "files"
-STORAGES = {
+STORAGES: dict[str, dict[str, Any]] = {
     "default": {"BACKEND": "collocations.storage.WholeFileStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if _bucket := _env.str("SONDEVAL_S3_BUCKET", ""):
+    STORAGES["default"] = {
+        "BACKEND": "collocations.bucket.BucketStorage",
+        "OPTIONS": {
+            "bucket_name": _bucket,
+            "endpoint_url": _env.str("SONDEVAL_S3_URL", "") or None,
+            "access_key": _env.str("AWS_ACCESS_KEY_ID"),
+            "secret_key": _env.str("AWS_SECRET_ACCESS_KEY"),
+        },
+    }
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True  # so that an installation needs no collectstatic
@@ -107,12 +138,35 @@ FETCH_DAYS = _env.float("SONDEVAL_FETCH_DAYS", 30)
 
 # People
 LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "matchups"
+LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "login"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = False
+
+# Mail
+DEFAULT_FROM_EMAIL = _env.str("SONDEVAL_MAIL_FROM", "") or "sondeval@localhost"
+EMAIL_BACKEND = "reports.mail.folder.FolderBackend"
+EMAIL_TIMEOUT = 60
+if _env.str("SONDEVAL_MAIL_URL", ""):
+    vars().update(_env.email_url("SONDEVAL_MAIL_URL"))
+MAIL_RETRY_SECONDS = _env.float("SONDEVAL_MAIL_RETRY_SECONDS", 30)
+
+# REST
+API_REQUESTS_A_MINUTE = _env.int("SONDEVAL_API_REQUESTS_A_MINUTE", 600)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "accounts.authentication.TokenAuthentication",
@@ -120,8 +174,29 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["accounts.authentication.MayReadOrWrite"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "config.paging.ByIdentifier",
+    "DEFAULT_FILTER_BACKENDS": ["rest.filters.Strict"],
+    "DEFAULT_PAGINATION_CLASS": "rest.paging.ByIdentifier",
+    "DEFAULT_THROTTLE_CLASSES": ["rest.throttling.PerMinute"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "rest.negotiation.FormatBeforeHeader",
+    "DEFAULT_SCHEMA_CLASS": "rest.schema.Schema",
+    "EXCEPTION_HANDLER": "rest.errors.handle_exception",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "sondeval",
+    "DESCRIPTION": "Radiosondes, IASI footprints, the decision on each pair, and their statistics.",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "/static/reports/icon.svg",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    "ENUM_NAME_OVERRIDES": {
+        "Decision": "validation.models.Decision",
+        "DecisionInForce": "validation.models.DECISIONS_IN_FORCE",
+        "UploadStatus": "collocations.models.Upload.Status",
+        "RunStatus": "validation.models.EnsembleRun.Status",
+    },
 }
 
 # Jobs
@@ -132,24 +207,46 @@ CELERY_BROKER_URL = (
     else _env.str("CELERY_BROKER_URL")
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2}
-CELERY_TASK_DEFAULT_QUEUE = _env.str("SONDEVAL_QUEUE", "sondeval")
+_prefix = _env.str("SONDEVAL_BROKER_PREFIX", "sondeval")
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "global_keyprefix": f"{_prefix}:"}
+if CELERY_BROKER_URL.startswith(("redis://", "rediss://")):  # so web processes share their counts
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": CELERY_BROKER_URL,
+            "KEY_PREFIX": _prefix,
+            "OPTIONS": {"socket_connect_timeout": 1, "socket_timeout": 1},
+        }
+    }
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("fresh", "bulk")}
+CELERY_TASK_DEFAULT_QUEUE = "fresh"
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_TASK_TIME_LIMIT = 3600
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 2**20  # in kB; what one odd file took is given back
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # The database says what is due, so beat needs no memory of its own.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "jobs.tasks.sweep", "schedule": 10}}
 #: A running job that has given no sign of life for this long is taken for lost.
 JOB_SILENCE_SECONDS = _env.float("SONDEVAL_JOB_SILENCE_SECONDS", 90)
+JOB_TIME_LIMIT_SECONDS = _env.float("SONDEVAL_JOB_TIME_LIMIT_SECONDS", 1800)
+CELERY_BEAT_SCHEDULE = {
+    "sweep": {
+        "task": "jobs.tasks.sweep",
+        "schedule": JOB_SILENCE_SECONDS / 9,
+        "options": {"expires": 600, "time_limit": 600},
+    }
+}
 
+logging.captureWarnings(True)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"json": {"()": "config.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": _env.str("SONDEVAL_LOG_LEVEL", "WARNING").upper()},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        # At DEBUG these print the headers that they sign, and the tokens that they send.
+        **{name: {"level": "WARNING"} for name in ("botocore", "boto3", "urllib3", "eumdac")},
+    },
 }

@@ -30,3 +30,17 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {' '.join(map(str, self.arguments))}".strip()
+
+
+class Heartbeat(models.Model):
+    """When a worker, or a beat, last showed that it runs on some machine."""
+
+    role = models.CharField(max_length=10)
+    host = models.CharField(max_length=255)
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["role", "host"], name="heartbeat_once")]
+
+    def __str__(self) -> str:
+        return f"{self.role} on {self.host}"

@@ -1,21 +1,15 @@
 """Declare a kind of job, and ask for one."""
 
-import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from celery import current_app
+from django.conf import settings
 from django.db import transaction
-from kombu.exceptions import OperationalError
 
 from jobs.models import Job
-
-logger = logging.getLogger(__name__)
-
-#: A worker that finds more to do wakes the next, so a few calls serve any number of jobs.
-_MOST_CALLS = 16
+from jobs.queues import Queue
 
 
 @dataclass(frozen=True)
@@ -37,7 +31,7 @@ class Kind:
         rows = [Job(kind=self.name, arguments=list(one), priority=priority) for one in arguments]
         if rows:
             Job.objects.bulk_create(rows, batch_size=1000)
-            transaction.on_commit(lambda: wake(len(rows)))
+            transaction.on_commit(lambda: Queue.of(priority).wake(len(rows)))
         return rows
 
 
@@ -57,6 +51,11 @@ def job(
     return declare
 
 
+def often() -> timedelta:
+    """The pause of a routine that only looks whether something is due: about two sweeps."""
+    return timedelta(seconds=settings.JOB_SILENCE_SECONDS / 6)
+
+
 def routine(
     name: str, every: Callable[[], timedelta | None]
 ) -> Callable[[Callable[[], object]], Kind]:
@@ -67,13 +66,3 @@ def routine(
         return job(name)(run)
 
     return declare
-
-
-def wake(jobs: int = 1) -> None:
-    """With no broker nothing is lost: the next sweep finds the jobs."""
-    try:
-        with current_app.connection_for_write(transport_options={"max_retries": 0}) as broker:
-            for _ in range(min(jobs, _MOST_CALLS)):
-                current_app.send_task("jobs.tasks.work", connection=broker, retry=False)
-    except (OperationalError, OSError) as error:
-        logger.info("No worker was woken: %s", error)

@@ -13,26 +13,32 @@ from django.utils import timezone
 
 from jobs.locks import exclusive
 from jobs.models import Job
-from jobs.registry import KINDS, ROUTINES, wake
+from jobs.queues import Queue
+from jobs.registry import KINDS, ROUTINES, often
 from sondeval import InputError
 from sondeval._words import printable
 
 logger = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 3
-_FIRST_PAUSE = timedelta(seconds=10)
 #: Workers that race for the oldest job fall back on the next few.
 _CANDIDATES = 20
+_LOST = "the worker crashed, ran out of memory or time, or was stopped"
 
 
-def due() -> QuerySet[Job]:
+def due(queue: Queue | None = None) -> QuerySet[Job]:
     waiting = Job.objects.filter(status=Job.Status.PENDING, due_at__lte=timezone.now())
-    return waiting.order_by("priority", "id")
+    return (queue.holding(waiting) if queue else waiting).order_by("priority", "id")
 
 
-def run_next() -> bool:
+def run_next(queue: Queue | None = None) -> bool:
     """Whether there was a job to run."""
-    return any(run(job) for job in due()[:_CANDIDATES])
+    return any(run(job) for job in due(queue)[:_CANDIDATES])
+
+
+def wake_workers() -> None:
+    for queue in Queue:
+        queue.wake(due(queue)[:100].count())
 
 
 def run(job: Job) -> bool:
@@ -49,7 +55,9 @@ def run(job: Job) -> bool:
         _give_up(job, str(error))
     except Exception as error:
         logger.exception("The job %s failed", job)
-        _try_again(job, f"{type(error).__name__}: {error}", _FIRST_PAUSE * job.attempts**2)
+        if isinstance(error, Error) and not connection.in_atomic_block:
+            connection.close()  # it may be broken; if the database is still away, the sweep acts
+        _try_again(job, f"{type(error).__name__}: {error}", often() * job.attempts**2)
     else:
         if not _repeat(job, ""):
             Job.objects.filter(pk=job.pk).delete()
@@ -60,7 +68,7 @@ def recover_lost() -> None:
     silence = timedelta(seconds=settings.JOB_SILENCE_SECONDS)
     running = Job.objects.filter(status=Job.Status.RUNNING)
     for job in running.filter(alive_at__lt=timezone.now() - silence):
-        _try_again(job, "the worker crashed, ran out of memory or was stopped", timedelta())
+        _try_again(job, _LOST, timedelta())
 
 
 def start_routines() -> None:
@@ -84,7 +92,7 @@ def retry(jobs: QuerySet[Job]) -> int:
     count = jobs.filter(status=Job.Status.FAILED).update(
         status=Job.Status.PENDING, attempts=0, due_at=timezone.now()
     )
-    transaction.on_commit(lambda: wake(count))
+    transaction.on_commit(wake_workers)
     return count
 
 

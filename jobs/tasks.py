@@ -1,17 +1,33 @@
-"""The only two Celery tasks. What they do is in the table of jobs."""
+"""The only Celery tasks. What they do is in the table of jobs."""
 
-from celery import shared_task
+import time
 
-from jobs import runner
-from jobs.registry import wake
+from celery import shared_task, signals
+from django.conf import settings
+
+from jobs import heartbeats, runner
+from jobs.queues import Queue
+
+#: A worker that serves both queues looks at the other one this often.
+_TURN_SECONDS = 1.0
 
 
-@shared_task
-def work() -> None:
-    """Run the most urgent job, and pass the call on while there are more."""
-    runner.run_next()
-    if runner.due().exists():
-        wake()
+@shared_task(time_limit=settings.JOB_TIME_LIMIT_SECONDS)
+def work_fresh() -> None:
+    _work(Queue.FRESH)
+
+
+@shared_task(time_limit=12 * settings.JOB_TIME_LIMIT_SECONDS)
+def work_bulk() -> None:
+    _work(Queue.BULK)
+
+
+def _work(queue: Queue) -> None:
+    """Run the queue's most urgent jobs for a turn, and pass the call on while there are more."""
+    end = time.monotonic() + _TURN_SECONDS
+    while runner.run_next(queue):
+        if time.monotonic() > end:
+            return queue.wake()
 
 
 @shared_task
@@ -19,5 +35,15 @@ def sweep() -> None:
     """Pick up the jobs of dead workers, those that have come due, and those the broker lost."""
     runner.recover_lost()
     runner.start_routines()
-    if waiting := runner.due()[:100].count():
-        wake(waiting)
+    runner.wake_workers()
+
+
+# In a worker's children and not its parent, which forks and so must hold no connection.
+@signals.worker_process_init.connect
+def _worker_started(**signal: object) -> None:
+    heartbeats.start("worker")
+
+
+@signals.beat_init.connect
+def _beat_started(**signal: object) -> None:
+    heartbeats.start("beat")

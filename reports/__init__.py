@@ -1,1 +1,1 @@
-"""The pages that people read."""
+"""Pages, scheduled reports and mail."""

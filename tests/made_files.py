@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 
@@ -28,3 +29,12 @@ def sounding_file(moisture=1.0, **changes):
 def spectrum_file(**view):
     spectrum = _spectrum()
     return _bytes(write_spectrum_table, replace(spectrum, view=replace(spectrum.view, **view)))
+
+
+def pair_of_day(day):
+    """A sounding and a spectrum that match each other, and those of no other day."""
+    later = timedelta(days=day)
+    return (
+        sounding_file(launch_time=sodankyla.truth().launch_time + later),
+        spectrum_file(time=sodankyla.OVERPASS + later),
+    )

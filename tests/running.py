@@ -5,10 +5,11 @@ import os
 import re
 import secrets
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -17,10 +18,12 @@ import redis
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
+from jobs.registry import ROUTINES
+
 SONDEVAL = str(Path(sys.executable).with_name("sondeval"))
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=240):
     """The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -37,7 +40,7 @@ def installation(home):
     broker = os.environ.get("SONDEVAL_TEST_BROKER_URL")
     environment = {k: v for k, v in os.environ.items() if k != "DJANGO_SETTINGS_MODULE"} | {
         "SONDEVAL_HOME": str(home),
-        "SONDEVAL_QUEUE": name,
+        "SONDEVAL_BROKER_PREFIX": name,
         "DATABASE_URL": f"{server.rpartition('/')[0]}/{name}" if server else "",
         "CELERY_BROKER_URL": broker or "",
     }
@@ -51,16 +54,85 @@ def installation(home):
             with psycopg.connect(server, autocommit=True) as database:
                 database.execute(f"DROP DATABASE {name} WITH (FORCE)")
         if broker:
-            redis.Redis.from_url(broker).delete(name, f"_kombu.binding.{name}")
+            with redis.Redis.from_url(broker) as keys:
+                for key in keys.scan_iter(f"{name}:*"):
+                    keys.delete(key)
 
 
 def command(environment, *words):
     return subprocess.run(
-        [SONDEVAL, *map(str, words)], env=environment, capture_output=True, text=True, timeout=120
+        [SONDEVAL, *map(str, words)], env=environment, capture_output=True, text=True, timeout=300
     )
 
 
-class Service:
+def upload_form(name, content):
+    return encode_multipart(BOUNDARY, {"file": SimpleUploadedFile(name, content)})
+
+
+def query(environment, statement, *values):
+    """Straight to the database, which is quicker than a command and works with no web server."""
+    address = environment["DATABASE_URL"]
+    if address.startswith("postgres"):
+        database = psycopg.connect(address, autocommit=True)
+    else:
+        path = (
+            address.removeprefix("sqlite:///") or f"{environment['SONDEVAL_HOME']}/sondeval.sqlite3"
+        )
+        database, statement = (
+            sqlite3.connect(path, 60, isolation_level=None),
+            statement.replace("%s", "?"),
+        )
+    with closing(database):
+        cursor = database.execute(statement, values or ())
+        return cursor.fetchall() if cursor.description else []
+
+
+def in_shell(environment, code):
+    """Runs Python in the service's own settings, with its models imported; gives what it prints."""
+    result = command(environment, "manage", "shell", "-v0", "-c", code)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.strip()
+
+
+class Client:
+    """Talks to a running service, which sets ``environment``, ``port`` and ``token``."""
+
+    def request(self, path, body=None):
+        headers = {"Authorization": f"Token {self.token}", "Content-Type": MULTIPART_CONTENT}
+        headers["X-Forwarded-Proto"] = "https"
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=90)) as connection:
+            connection.request("POST" if body else "GET", path, body, headers)
+            response = connection.getresponse()
+            return response.status, response.read()
+
+    def api(self, path, body=None):
+        status, content = self.request(f"/api/v1/{path}", body)
+        assert status in (200, 201), content
+        return json.loads(content)
+
+    def upload(self, name, content):
+        return self.api("uploads/", upload_form(name, content))
+
+    def is_idle(self):
+        """Whether all jobs but the routines are done, or have failed."""
+        kinds = query(
+            self.environment, "SELECT DISTINCT kind FROM jobs_job WHERE status <> 'failed'"
+        )
+        return all(kind in ROUTINES for (kind,) in kinds)
+
+    def assessed(self, count, filters=""):
+        """Waits until that many matchups have a decision."""
+
+        def found():
+            matchups = self.api(f"matchups/?page_size=1000&{filters}")["results"]
+            return sum(bool(one["decision"]) for one in matchups) >= count and matchups
+
+        return wait_for(found)
+
+
+class Service(Client):
+    """``sondeval serve``."""
+
     def __init__(self, environment, *options):
         self.environment = environment
         self.process = subprocess.Popen(
@@ -99,33 +171,3 @@ class Service:
             found |= {int(pid): words for pid, parent, words in rows if int(parent) in found}
         del found[self.process.pid]
         return found
-
-    def api(self, path, body=None):
-        headers = {"Authorization": f"Token {self.token}", "Content-Type": MULTIPART_CONTENT}
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
-        try:
-            connection.request("POST" if body else "GET", f"/api/v1/{path}", body, headers)
-            response = connection.getresponse()
-            assert response.status in (200, 201), response.read()
-            return json.load(response)
-        finally:
-            connection.close()
-
-    def upload(self, name, content):
-        form = {"file": SimpleUploadedFile(name, content)}
-        return self.api("uploads/", encode_multipart(BOUNDARY, form))
-
-    def is_idle(self):
-        """Whether all jobs but the routines are done, or have failed."""
-        code = "from jobs.registry import ROUTINES\n"
-        code += "print(Job.objects.exclude(kind__in=ROUTINES).exclude(status='failed').count())"
-        return command(self.environment, "manage", "shell", "-v0", "-c", code).stdout == "0\n"
-
-    def assessed(self, count, query=""):
-        """Waits until that many matchups have a decision."""
-
-        def found():
-            matchups = self.api(f"matchups/?page_size=1000&{query}")["results"]
-            return sum(bool(one["decision"]) for one in matchups) >= count and matchups
-
-        return wait_for(found)

@@ -1,13 +1,19 @@
 """For tests of the apps. Jobs run in the test's own process, from the same table as a worker's."""
 
+from datetime import timedelta
+from unittest.mock import patch
+
 import pytest
 from django.contrib.auth.models import Group, User
 from django.core.files.base import ContentFile
 
-from accounts.roles import OPERATORS, REVIEWERS
+from accounts.roles import DATA_MANAGERS, OPERATORS, REVIEWERS
 from collocations import intake
-from collocations.models import Matchup
+from collocations.models import Matchup, Site
 from jobs import runner
+from reports.models import Report, ReportSchedule
+from reports.tasks import start_due_reports
+from sondeval.methods import sodankyla
 from tests.made_files import sounding_file, spectrum_file
 
 
@@ -56,9 +62,33 @@ def reader(db):
 
 @pytest.fixture
 def operator(db):
-    return _member("operator", OPERATORS)
+    """Of the site that the made files come from."""
+    user = _member("operator", OPERATORS)
+    site, _ = Site.objects.get_or_create(
+        name=sodankyla.STATION, latitude=sodankyla.LATITUDE, longitude=sodankyla.LONGITUDE
+    )
+    site.operators.add(user)
+    return user
+
+
+@pytest.fixture
+def manager(db):
+    return _member("manager", DATA_MANAGERS)
 
 
 @pytest.fixture
 def reviewer(db):
     return _member("reviewer", REVIEWERS, is_staff=True)
+
+
+@pytest.fixture
+def report(matchup, work):
+    """Of the matchup's day, made and waiting to be mailed."""
+    day = matchup.time.replace(hour=0, minute=0, second=0)
+    ReportSchedule.objects.create(
+        name="Daily", schedule="daily", starts_at=day, simulated=True, recipients="a@example.org"
+    )
+    with patch("django.utils.timezone.now", return_value=day + timedelta(days=1)):
+        start_due_reports.run()
+    work()
+    return Report.objects.get()

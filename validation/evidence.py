@@ -9,10 +9,10 @@ from django.db.models.functions import Abs
 from collocations import arrays
 from collocations.models import Matchup, Recipe, Retrieval
 from sondeval.figures import adequacy
-from sondeval.figures.interactive import plotly_figure
 from sondeval.figures.panel import PALETTE, Panel, colour
 from sondeval.methods.adequacy.result import BANDS
 from validation.models import Assessment
+from validation.plots import drawn
 
 
 @dataclass(frozen=True)
@@ -59,16 +59,9 @@ def evidence_context(subject: Assessment) -> dict[str, Any]:
     """For the template ``validation/evidence.html``."""
     references = candidates(subject)
     datasets = {one.label: arrays.load(one.assessment.evidence_sha256) for one in references}
-    figures: dict[str, Any] = {}
-
-    def drawn(panel: Panel, title: str = "") -> dict[str, str]:
-        key = str(len(figures))
-        figures[key] = plotly_figure(panel)
-        return {"key": key, "title": title or panel.title}
-
     size = adequacy.residual_size(datasets)
     bands = [(name, subject.bands[name]) for name in BANDS if name in subject.bands]
-    history = subject.matchup.assessments.order_by("id")
+    history = subject.matchup.assessments.exclude(policy__adopted_at=None).order_by("id")
     retrievals = list(
         subject.matchup.footprint.retrievals.filter(in_force=True).order_by("product")
     )
@@ -85,7 +78,6 @@ def evidence_context(subject: Assessment) -> dict[str, Any]:
             drawn(panel, label) for label, panel in adequacy.residuals(datasets).items()
         ],
         "size_figure": size and drawn(size),
-        "figures": figures,
         "bands": [(name.replace("_", " ").capitalize(), band) for name, band in bands],
         "history": history.select_related("policy").prefetch_related("reviews__reviewer"),
     }

@@ -3,23 +3,34 @@
 import django_filters
 from django.db.models import QuerySet
 
-from collocations.models import Matchup, Recipe, Site
+from collocations.models import Matchup, Recipe
+from rest import filters
 from validation.models import DECISIONS_IN_FORCE
 
 
-class MatchupFilter(django_filters.FilterSet):
-    site = django_filters.ModelChoiceFilter(queryset=Site.objects.all(), empty_label="All")
+class MatchupFilter(filters.PlaceFilters):
     decision = django_filters.ChoiceFilter(
         "verdict__decision", label="Decision", choices=DECISIONS_IN_FORCE, empty_label="All"
     )
     recipe = django_filters.ChoiceFilter(choices=Recipe.choices, empty_label="All")
-    best = django_filters.BooleanFilter("verdict__best")
+    best = filters.Flag("verdict__best", help_text="The best reference of its footprint.")
+    satellite = django_filters.CharFilter("platform", "iexact", help_text="Such as Metop-B.")
+    since, until = filters.since("time"), filters.until("time")
+    changed_since = filters.changed_since()
+    max_distance_km = filters.Number("distance_km", "lte")
+    max_time_offset_s = filters.Number(method="_close_in_time", help_text="Before or after.")
+    withdrawn = filters.Flag(help_text="Unless asked for, they come only with changed_since.")
 
     class Meta:
         model = Matchup
-        fields = ["site", "decision", "launch", "footprint", "simulated", "withdrawn"]
+        fields = ["site", "launch", "footprint", "simulated"]
+
+    def _close_in_time(self, rows: QuerySet, name: str, seconds: float) -> QuerySet:
+        return rows.filter(time_offset_s__range=(-seconds, seconds))
 
     def filter_queryset(self, queryset: QuerySet[Matchup]) -> QuerySet[Matchup]:
-        """Withdrawn matchups are listed only on request."""
-        self.form.cleaned_data["withdrawn"] = bool(self.form.cleaned_data.get("withdrawn"))
+        """Whoever keeps a copy up to date must learn of withdrawals."""
+        asked = self.form.cleaned_data
+        if asked.get("withdrawn") is None and not asked.get("changed_since"):
+            asked["withdrawn"] = False
         return super().filter_queryset(queryset)

@@ -21,11 +21,13 @@ OWN_PRODUCT = "sondeval"
 
 
 @job("assess_matchup")
-def assess_matchup(matchup_id: int) -> None:
+def assess_matchup(matchup_id: int, draft_id: int | None = None) -> None:
+    """Under the policy in force, or under a draft, whose assessments decide nothing yet."""
     matchup = Matchup.objects.select_related("site").get(pk=matchup_id)
     if matchup.withdrawn or not matchup.spectrum_sha256:
         return verdicts.settle(matchup)
-    policy, model = Policy.in_force(), site_setup.fast_model(matchup.site)
+    policy = Policy.objects.get(pk=draft_id) if draft_id else Policy.in_force()
+    model = site_setup.fast_model(matchup.site)
     inputs = verdicts.inputs_of(matchup) | {"policy": policy, "setup": matchup.site.setup}
     if Assessment.objects.filter(**inputs, coefficients_sha256=model.sha256).exists():
         return verdicts.settle(matchup)
@@ -34,10 +36,13 @@ def assess_matchup(matchup_id: int) -> None:
     result = sondeval.assess(
         matchup.sounding(), spectrum, policy.rules(), model=model, emissivity=emissivity
     )
+    summary = result.summary() | {"warnings": list(map(printable, result.warnings))}
+    columns = {field.name for field in Assessment._meta.fields} & set(summary)
     return verdicts.record_assessment(
         Assessment(
             **inputs,
-            **result.summary() | {"warnings": list(map(printable, result.warnings))},
+            **{name: summary[name] for name in columns},
+            diagnostics={name: summary[name] for name in summary if name not in columns},
             program_version=sondeval.__version__,
             evidence_sha256=arrays.save(sondeval.evidence_dataset(result)),
         )
@@ -75,11 +80,12 @@ def retrieve_footprint(matchup_id: int) -> None:
 
 
 @job("reassess")
-def reassess(site_id: int | None) -> None:
+def reassess(site_id: int | None, draft_id: int | None = None) -> None:
     """One site's matchups, or all. Those that would come out the same are passed over quickly."""
     matchups = Matchup.objects.filter(withdrawn=False, **{"site": site_id} if site_id else {})
     with transaction.atomic():
-        assess_matchup.request_many(matchups.values_list("pk"), Job.Priority.REPROCESSING)
+        arguments = ([pk, draft_id] for pk in matchups.values_list("pk", flat=True))
+        assess_matchup.request_many(arguments, Job.Priority.REPROCESSING)
         if site_id:
             _request_retrievals(list(matchups), Job.Priority.REPROCESSING)
 

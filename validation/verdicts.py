@@ -1,13 +1,16 @@
 """The one place that says which decision is in force, and which reference is a footprint's best.
 
 The decision is the latest review of the matchup's present sounding and spectrum, and failing that
-the assessment under the newest policy. So a review outlasts a new policy, but not corrected data.
+the assessment under the policy adopted last. A review outlasts a new policy, but not new data.
 """
 
+import math
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.utils import timezone
 
 from collocations.models import Matchup, Recipe
 from jobs.locks import exclusive
@@ -34,6 +37,7 @@ def record_assessment(assessment: Assessment) -> None:
     matchup = assessment.matchup
     with _turn(matchup):
         if not matchup.assessments.filter(**{name: getattr(assessment, name) for name in same}):
+            assessment.margin = _margin(assessment)
             assessment.save()
         settle(matchup)
 
@@ -43,8 +47,8 @@ def record_review(
 ) -> Review:
     """``seen_review`` is the review that was in force on the reviewer's screen."""
     with _turn(assessment.matchup):
-        verdict = Verdict.objects.get(matchup_id=assessment.matchup_id)
-        if verdict.assessment_id != assessment.pk:
+        verdict = Verdict.objects.filter(assessment=assessment).first()
+        if verdict is None:
             raise StaleReview("A newer assessment has replaced this one; review that instead.")
         if verdict.review and verdict.review_id != seen_review:
             raise StaleReview(
@@ -62,21 +66,33 @@ def settle(matchup: Matchup) -> None:
     with _turn(matchup):
         matchup = Matchup.objects.select_related("site").get(pk=matchup.pk)
         present = Assessment.objects.filter(**inputs_of(matchup))
-        assessment = (
-            present.filter(setup=matchup.site.setup).order_by("policy__version", "id").last()
-        )
+        adopted = present.filter(setup=matchup.site.setup).exclude(policy__adopted_at=None)
+        assessment = adopted.order_by("policy__adopted_at", "id").last()
         review = Review.objects.filter(assessment__in=present).last()
         # With new inputs and no assessment of them yet, the old verdict stands a moment longer.
         if assessment or not matchup.spectrum_sha256:
-            decision = (review or assessment).decision if assessment else NOT_TESTED
-            state = {"assessment": assessment, "review": review, "decision": decision}
-            if not Verdict.objects.filter(matchup=matchup, **state).exists():
-                Verdict.objects.update_or_create(matchup=matchup, defaults=state)
+            _put_in_force(matchup, assessment, review)
         _mark_best(matchup.footprint_id)
 
 
 def _turn(matchup: Matchup) -> AbstractContextManager[None]:
     return exclusive(f"verdicts {matchup.footprint_id}")
+
+
+def _put_in_force(matchup: Matchup, assessment: Assessment | None, review: Review | None) -> None:
+    decision = (review or assessment).decision if assessment else NOT_TESTED
+    verdict = Verdict.objects.filter(matchup=matchup).first() or Verdict(matchup=matchup)
+    state = (decision, assessment and assessment.pk, review and review.pk)
+    if (verdict.decision, verdict.assessment_id, verdict.review_id) != state:
+        if verdict.decision != decision:
+            verdict.decided_at = timezone.now()
+        verdict.decision, verdict.assessment, verdict.review = decision, assessment, review
+        _save(verdict)
+
+
+def _save(verdict: Verdict) -> None:
+    verdict.save()
+    Matchup.objects.filter(pk=verdict.pk).update(changed_at=timezone.now())
 
 
 def _mark_best(footprint_id: int) -> None:
@@ -86,18 +102,36 @@ def _mark_best(footprint_id: int) -> None:
     for verdict in rivals:
         if verdict.best != (verdict is best):
             verdict.best = verdict is best
-            verdict.save()
+            _save(verdict)
+
+
+def _margin(assessment: Assessment) -> float | None:
+    """The logarithm of the larger ratio over its limit, unsigned; None where it did not decide."""
+    ratios = [assessment.temperature_ratio or 0, assessment.humidity_ratio or 0]
+    if not all(ratios) or any(reason["code"] == "cloud" for reason in assessment.reasons):
+        return None
+    return abs(math.log(max(ratios) / assessment.threshold))
 
 
 def _rank(verdict: Verdict) -> tuple[Any, ...]:
-    """By decision; then a sonde before a model; then the smaller ratio, or the richer recipe."""
     matchup, assessment = verdict.matchup, verdict.assessment
     ratios = (assessment.temperature_ratio, assessment.humidity_ratio) if assessment else ()
+    return rank(verdict.decision, matchup.recipe, ratios, matchup.time_offset_s, matchup.pk)
+
+
+def rank(
+    decision: str,
+    recipe: str,
+    ratios: Iterable[float | None],
+    time_offset_s: float,
+    matchup_id: int,
+) -> tuple[Any, ...]:
+    """By decision; then a sonde before a model; then the smaller ratio, or the richer recipe."""
     return (
-        _PREFERENCE.index(verdict.decision),
-        matchup.recipe == Recipe.MODEL,
-        max(filter(None, ratios), default=float("inf")),
-        Recipe.values.index(matchup.recipe),
-        abs(matchup.time_offset_s),
-        matchup.pk,
+        _PREFERENCE.index(decision),
+        recipe == Recipe.MODEL,
+        max(filter(None, ratios), default=math.inf),
+        Recipe.values.index(recipe),
+        abs(time_offset_s),
+        matchup_id,
     )

@@ -1,6 +1,7 @@
 from django.contrib import admin
 
 from accounts.admin import ReadOnlyAdmin
+from collocations.admin.sites import ActiveSiteFilter
 from collocations.models import FetchedProduct, Footprint, Granule, Launch, Retrieval, Upload
 
 
@@ -15,7 +16,7 @@ class UploadAdmin(ReadOnlyAdmin):
 @admin.register(Launch)
 class LaunchAdmin(ReadOnlyAdmin):
     list_display = ["launch_time", "site", "instrument", "top_pressure_hpa", "simulated"]
-    list_filter = ["simulated", "sonde_type", ("site", admin.RelatedOnlyFieldListFilter)]
+    list_filter = ["simulated", "sonde_type", ("site", ActiveSiteFilter)]
 
 
 @admin.register(Granule)

@@ -6,10 +6,15 @@ from django import forms
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 
-from collocations import storage
+from collocations import sites, storage
 from collocations.models import Network, Recipe, Site, SiteIdentifier
 from sondeval import Emissivity, InputError
 from sondeval.radiance.surface import SURFACES
+
+
+class ActiveSiteFilter(admin.RelatedFieldListFilter):
+    def field_choices(self, field: Any, request: Any, model_admin: Any) -> list[tuple[Any, str]]:
+        return list(sites.with_launches().values_list("pk", "name"))
 
 
 class SiteForm(forms.ModelForm):
@@ -58,9 +63,23 @@ class SiteAdmin(admin.ModelAdmin):
     list_filter = ["network", "simulated"]
     list_select_related = ["network"]
     search_fields = ["name", "identifiers__code"]
+    filter_horizontal = ["operators"]
     readonly_fields = ["setup"]
     fieldsets = [
-        (None, {"fields": ["name", "network", "latitude", "longitude", "altitude_m", "simulated"]}),
+        (
+            None,
+            {
+                "fields": [
+                    "name",
+                    "network",
+                    "latitude",
+                    "longitude",
+                    "altitude_m",
+                    "simulated",
+                    "operators",
+                ]
+            },
+        ),
         ("Matchups", {"fields": ["preset", "criteria_changes", "skipped_recipes"]}),
         (
             "Forward model",

@@ -5,12 +5,14 @@ from typing import Any
 from rest_framework import serializers
 
 from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Source, Upload
+from rest.fields import Row, Words
 
 
 class SiteSerializer(serializers.ModelSerializer):
     identifiers: serializers.Field = serializers.StringRelatedField(many=True)
     network = serializers.CharField(source="network.name", allow_null=True)
     criteria = serializers.DictField(source="criteria.settings")
+    mobile = serializers.BooleanField()
 
     class Meta:
         model = Site
@@ -25,11 +27,13 @@ class SiteSerializer(serializers.ModelSerializer):
             "identifiers",
             "network",
             "criteria",
+            "changed_at",
         ]
 
 
 class UploadSerializer(serializers.ModelSerializer):
     owner = serializers.CharField(source="owner.username", allow_null=True)
+    warnings = Words()
 
     class Meta:
         model = Upload
@@ -46,10 +50,13 @@ class UploadSerializer(serializers.ModelSerializer):
             "warnings",
             "error",
             "deleted_at",
+            "changed_at",
         ]
 
 
 class DetailsSerializer(serializers.ModelSerializer):
+    site = Row(queryset=Site.objects.all(), required=False, allow_null=True)
+
     class Meta:
         model = Upload
         fields = list(Upload.DETAILS)
@@ -75,6 +82,7 @@ class SourceSerializer(serializers.ModelSerializer):
 
 class LaunchSerializer(serializers.ModelSerializer):
     sources = SourceSerializer(many=True)
+    warnings = Words()
 
     class Meta:
         model = Launch
@@ -93,7 +101,15 @@ class LaunchSerializer(serializers.ModelSerializer):
             "top_pressure_hpa",
             "warnings",
             "simulated",
+            "changed_at",
         ]
+
+
+class MissSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    message = serializers.CharField()
+    distance_km = serializers.FloatField(source="separation.distance_km", allow_null=True)
+    time_offset_s = serializers.FloatField(source="separation.time_offset_s", allow_null=True)
 
 
 class GranuleSerializer(serializers.ModelSerializer):
@@ -111,6 +127,7 @@ class GranuleSerializer(serializers.ModelSerializer):
             "footprints_in_file",
             "channels",
             "simulated",
+            "created_at",
         ]
 
 
@@ -136,6 +153,8 @@ class FootprintSerializer(serializers.ModelSerializer):
 
 
 class RetrievalSerializer(serializers.ModelSerializer):
+    flags = Words()
+
     class Meta:
         model = Retrieval
         fields = [

@@ -1,37 +1,53 @@
 from typing import cast
 
 from django.contrib.auth.models import User
+from django.http import FileResponse
+from drf_spectacular.utils import extend_schema
 from rest_framework import status
 from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound, PermissionDenied, ValidationError
 from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
-from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from collocations import intake, matching
-from collocations.api import serializers
+from collocations import intake, matching, ownership, storage
+from collocations.api import filters, serializers
 from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Upload
+from rest.errors import Conflict
+from rest.negotiation import WhateverIsAccepted
+from rest.resources import Resource
+from rest.schema import downloads
+
+_BYTES = "application/octet-stream"
 
 
-class SiteViewSet(ReadOnlyModelViewSet):
+class SiteViewSet(Resource):
+    """Where sondes are launched."""
+
     queryset = Site.objects.select_related("network").prefetch_related("identifiers")
     serializer_class = serializers.SiteSerializer
-    filterset_fields = ["name"]
+    filterset_class = filters.SiteFilter
 
 
-class UploadViewSet(ReadOnlyModelViewSet):
+class UploadViewSet(Resource):
+    """Files as they came, and what became of each."""
+
     queryset = Upload.objects.select_related("owner")
     serializer_class = serializers.UploadSerializer
-    parser_classes = [MultiPartParser, JSONParser]
-    filterset_fields = ["status", "sha256"]
+    parser_classes = [MultiPartParser]
+    filterset_class = filters.UploadFilter
 
+    @extend_schema(
+        request=serializers.NewUploadSerializer,
+        responses={200: serializers.UploadSerializer, 201: serializers.UploadSerializer},
+    )
     def create(self, request: Request) -> Response:
         """201 for a new file, 200 for one that is here already. A worker reads it afterwards."""
         form = serializers.NewUploadSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         if len(request.FILES.getlist("file")) > 1:
-            return Response({"file": ["Send one file a request."]}, status.HTTP_400_BAD_REQUEST)
+            raise ValidationError({"file": "Send one file a request."})
         file = form.validated_data.pop("file")
         upload, is_new = intake.receive(
             file, file.name, cast(User, request.user), form.validated_data
@@ -42,45 +58,65 @@ class UploadViewSet(ReadOnlyModelViewSet):
             headers={"Location": reverse("api:upload-detail", [upload.pk], request=request)},
         )
 
-    @action(detail=True, methods=["post"])
+    @extend_schema(request=serializers.DetailsSerializer)
+    @action(detail=True, methods=["post"], parser_classes=[JSONParser, MultiPartParser])
     def details(self, request: Request, pk: str) -> Response:
         """Supply the time or position that the file lacks, and have it read again."""
         upload, form = self.get_object(), serializers.DetailsSerializer(data=request.data)
+        if not ownership.may_change(request.user, upload):
+            raise PermissionDenied("This upload is someone else's.")
         form.is_valid(raise_exception=True)
         if not upload.takes_details:
-            return Response({"detail": "This upload lacks nothing."}, status.HTTP_409_CONFLICT)
+            raise Conflict("This upload lacks nothing.")
         intake.supply(upload, form.validated_data)
         return Response(self.get_serializer(upload).data)
 
+    @downloads(_BYTES)
+    @action(detail=True, content_negotiation_class=WhateverIsAccepted)
+    def file(self, request: Request, pk: str) -> FileResponse:
+        """The bytes that were sent."""
+        if (upload := self.get_object()).deleted_at:
+            raise NotFound("The file was deleted once its footprints were kept.")
+        content = storage.open_kept("uploads", upload.sha256)
+        return FileResponse(content, as_attachment=True, filename=upload.name, content_type=_BYTES)
 
-class LaunchViewSet(ReadOnlyModelViewSet):
+
+class LaunchViewSet(Resource):
+    """One sonde's flight, or a model's profile."""
+
     queryset = Launch.objects.prefetch_related("sources")
     serializer_class = serializers.LaunchSerializer
-    filterset_fields = ["site", "sonde_type", "simulated"]
+    filterset_class = filters.LaunchFilter
 
+    @extend_schema(responses=serializers.MissSerializer)
     @action(detail=True)
     def collocation(self, request: Request, pk: str) -> Response:
         """Why the launch has no matchup, with the nearest miss; or ``matched``."""
-        miss = matching.why_no_matchup(self.get_object())
-        apart = {
-            name: getattr(miss.separation, name, None) for name in ("distance_km", "time_offset_s")
-        }
-        return Response({"code": miss.code, "message": miss.message, **apart})
+        return Response(serializers.MissSerializer(matching.why_no_matchup(self.get_object())).data)
 
 
-class GranuleViewSet(ReadOnlyModelViewSet):
+class GranuleViewSet(Resource):
+    """IASI's files."""
+
     queryset = Granule.objects.all()
     serializer_class = serializers.GranuleSerializer
-    filterset_fields = ["upload", "platform", "simulated"]
+    filterset_class = filters.GranuleFilter
 
 
-class FootprintViewSet(ReadOnlyModelViewSet):
+class FootprintViewSet(Resource):
+    """The footprints that were kept because they are near a site."""
+
     queryset = Footprint.objects.select_related("granule")
     serializer_class = serializers.FootprintSerializer
-    filterset_fields = ["granule"]
+    filterset_class = filters.FootprintFilter
+    columns = {name: name for name in serializer_class.Meta.fields} | {
+        "simulated": "granule__simulated"
+    }
 
 
-class RetrievalViewSet(ReadOnlyModelViewSet):
+class RetrievalViewSet(Resource):
+    """Each product's profile for a footprint; its numbers are in a matchup's profiles."""
+
     queryset = Retrieval.objects.all()
     serializer_class = serializers.RetrievalSerializer
-    filterset_fields = ["footprint", "product", "version", "in_force", "usable"]
+    filterset_class = filters.RetrievalFilter

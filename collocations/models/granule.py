@@ -19,8 +19,10 @@ class Granule(models.Model):
     end_time = models.DateTimeField(db_index=True)
     footprints_in_file = models.PositiveIntegerField()
     channels = models.PositiveIntegerField()
+    rebuilt = models.BooleanField(default=False, help_text="From principal-component scores.")
     simulated = models.BooleanField(default=False)
     views_sha256 = models.CharField(max_length=64)
+    created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         name = f"{self.platform or 'IASI'} {self.start_time:%Y-%m-%d %H:%M}"

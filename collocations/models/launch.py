@@ -3,11 +3,12 @@ from django.urls import reverse
 
 from collocations import arrays
 from collocations.models.site import Site
+from collocations.models.tracked import Tracked
 from collocations.models.upload import Upload
 from sondeval import Sounding
 
 
-class Launch(models.Model):
+class Launch(Tracked):
     """One sonde's flight, or a model profile. Its facts are those of its sources in force."""
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="launches")
@@ -33,6 +34,7 @@ class Launch(models.Model):
 
     class Meta:
         verbose_name_plural = "launches"
+        indexes = [models.Index(fields=["site", "launch_time"], name="launches_of_site")]
 
     def __str__(self) -> str:
         name = f"{self.site} {self.launch_time:%Y-%m-%d %H:%M} {self.instrument}".strip()
@@ -56,6 +58,7 @@ class Source(models.Model):
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="sources")
     key = models.CharField(max_length=60, help_text="Which of the file's soundings it is.")
     format = models.CharField(max_length=100)
+    levels = models.PositiveIntegerField()
     in_force = models.BooleanField(default=False)
     sounding_sha256 = models.CharField(max_length=64)
 

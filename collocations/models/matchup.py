@@ -5,6 +5,7 @@ from collocations import arrays
 from collocations.models.footprint import Footprint
 from collocations.models.launch import Launch
 from collocations.models.site import Site
+from collocations.models.tracked import Tracked
 from sondeval import Sounding
 
 
@@ -16,10 +17,10 @@ class Recipe(models.TextChoices):
     MODEL = "model", "model alone"
 
 
-class Matchup(models.Model):
+class Matchup(Tracked):
     """A reference made from a launch, and a footprint to test it against.
 
-    Site and time are copied here for speed.
+    The site, and the footprint's time, place and satellite, are copied here for speed.
     """
 
     launch = models.ForeignKey(Launch, models.PROTECT, related_name="matchups")
@@ -27,6 +28,9 @@ class Matchup(models.Model):
     recipe = models.CharField(max_length=20, choices=Recipe)
     site = models.ForeignKey(Site, models.PROTECT, related_name="matchups")
     time = models.DateTimeField("overpass", db_index=True)
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    platform = models.CharField("satellite", max_length=200, blank=True)
     distance_km = models.FloatField("distance (km)")
     time_offset_s = models.FloatField("overpass minus sonde (s)")
     simulated = models.BooleanField(default=False)
@@ -40,6 +44,10 @@ class Matchup(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["launch", "footprint", "recipe"], name="matchup_once")
+        ]
+        indexes = [
+            models.Index(fields=["site", "time"], name="matchups_of_site"),
+            models.Index(fields=["latitude", "longitude"], name="matchups_by_place"),
         ]
 
     def __str__(self) -> str:

@@ -1,9 +1,12 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 
+from collocations.models.tracked import Tracked
 from sondeval import InputError
 from sondeval.methods.collocation import PRESETS, Criteria
 
@@ -53,7 +56,7 @@ class Network(Collocating):
     """Sites that share their criteria."""
 
 
-class Site(Collocating):
+class Site(Collocating, Tracked):
     """Where sondes are launched. A ship or a mobile station has no position."""
 
     network = models.ForeignKey(Network, models.PROTECT, null=True, blank=True)
@@ -61,10 +64,14 @@ class Site(Collocating):
     longitude = models.FloatField(null=True, blank=True, validators=LONGITUDE)
     altitude_m = models.FloatField("altitude (m)", null=True, blank=True)
     simulated = models.BooleanField(default=False, help_text="No real launch joins such a site.")
+    operators = models.ManyToManyField(settings.AUTH_USER_MODEL, blank=True, related_name="sites")
     skipped_recipes = models.JSONField(default=list, blank=True)
     surface = models.CharField(max_length=20, blank=True)
     emissivity_sha256 = models.CharField(max_length=64, blank=True, editable=False)
     coefficients_sha256 = models.CharField(max_length=64, blank=True, editable=False)
+
+    def get_absolute_url(self) -> str:
+        return reverse("site", args=[self.pk])
 
     @property
     def mobile(self) -> bool:

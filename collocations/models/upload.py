@@ -4,9 +4,10 @@ from django.db import models
 from django.urls import reverse
 
 from collocations.models.site import LATITUDE, LONGITUDE, Site
+from collocations.models.tracked import Tracked
 
 
-class Upload(models.Model):
+class Upload(Tracked):
     """A file, kept byte for byte. The same bytes sent again are the same upload."""
 
     class Status(models.TextChoices):
@@ -14,6 +15,7 @@ class Upload(models.Model):
         DONE = "done"
         NEEDS_DETAILS = "needs_details"
         FAILED = "failed"
+        REFUSED = "refused"
 
     name = models.CharField(max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64, unique=True)
@@ -35,6 +37,9 @@ class Upload(models.Model):
     longitude = models.FloatField(null=True, blank=True, validators=LONGITUDE)
 
     DETAILS = ("site", "launch_time", "date", "latitude", "longitude")
+
+    class Meta:
+        permissions = [("upload_anywhere", "Can upload for every site")]
 
     def __str__(self) -> str:
         return self.name

@@ -1,29 +1,48 @@
+from typing import Any
+
+from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
 
+from collocations import sites
 from jobs.models import Job
 from jobs.runner import is_busy
-from reports.views.paging import page_of
+from reports.views.paging import Page
 from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.filters import MatchupFilter
 from validation.tasks import assess_matchup
 
 
+@require_safe
 def matchup_list(request: HttpRequest) -> HttpResponse:
-    chosen = MatchupFilter(request.GET, matchups_with_verdicts().order_by("-time", "id"))
+    chosen = MatchupFilter(request.GET, matchups_with_verdicts().order_by("-time", "-id"))
+    fields = chosen.form.fields
+    fields["site"].widget = forms.Select(
+        choices=[("", "All"), *sites.with_launches().values_list("pk", "name")]
+    )
+    for name, label in (("since", "From"), ("until", "Before")):
+        fields[name].widget, fields[name].label = forms.DateInput({"type": "date"}), label
+        fields[name].help_text = ""
+    query = request.GET.copy()
+    for name in query.keys() - fields.keys():
+        del query[name]
     context = {
         "form": chosen.form,
-        "page": page_of(chosen.qs if chosen.is_valid() else chosen.qs.none(), request),
+        "page": Page(chosen.qs if chosen.is_valid() else chosen.qs.none(), request),
+        "query": query.urlencode(),
         "busy": is_busy(),
     }
     return render(request, "reports/matchups.html", context)
 
 
+@require_safe
 def matchup_page(request: HttpRequest, pk: int) -> HttpResponse:
     matchup = get_object_or_404(matchups_with_verdicts(), pk=pk)
+    context: dict[str, Any]
     if (verdict := getattr(matchup, "verdict", None)) and verdict.assessment:
         context = {"assessment": verdict.assessment, **evidence_context(verdict.assessment)}
     else:
-        jobs = Job.objects.filter(kind=assess_matchup.name, arguments=[pk])
-        context = {"failure": jobs.filter(status=Job.Status.FAILED).first()}
+        failed = Job.objects.filter(kind=assess_matchup.name, status=Job.Status.FAILED)
+        context = {"failure": failed.filter(arguments__0=pk).first()}
     return render(request, "reports/matchup.html", {"matchup": matchup, **context})

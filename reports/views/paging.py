@@ -1,9 +1,19 @@
-from django.core.paginator import Page, Paginator
+"""Pages of a list whose length is never counted, since that alone can take a second."""
+
+from typing import Any
+
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
 _ROWS = 50
 
 
-def page_of(rows: QuerySet, request: HttpRequest) -> Page:
-    return Paginator(rows, _ROWS).get_page(request.GET.get("page"))
+class Page(list):
+    def __init__(self, rows: QuerySet, request: HttpRequest) -> None:
+        asked = request.GET.get("page", "")
+        self.number = max(int(asked), 1) if asked.isdecimal() and len(asked) < 8 else 1
+        start = (self.number - 1) * _ROWS
+        found: list[Any] = list(rows[start : start + _ROWS + 1])
+        super().__init__(found[:_ROWS])
+        self.previous = self.number - 1
+        self.next = self.number + 1 if len(found) > _ROWS else 0

@@ -8,10 +8,10 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from collocations import intake
+from collocations import intake, ownership
 from collocations.models import Launch, Sighting, Upload
 from jobs.runner import is_busy
-from reports.views.paging import page_of
+from reports.views.paging import Page
 from sondeval._words import counted
 from validation.evidence import matchups_with_verdicts
 
@@ -26,8 +26,7 @@ class DetailsForm(forms.ModelForm):
         }
 
 
-def _may_upload(request: HttpRequest) -> bool:
-    allowed = request.user.has_perm("collocations.add_upload")
+def _may_post(request: HttpRequest, allowed: bool) -> bool:
     if request.method == "POST" and not allowed:
         raise PermissionDenied
     return allowed
@@ -35,9 +34,9 @@ def _may_upload(request: HttpRequest) -> bool:
 
 def upload_list(request: HttpRequest) -> HttpResponse:
     form = DetailsForm(request.POST if request.method == "POST" else None)
-    if _may_upload(request) and form.is_valid():
+    if _may_post(request, request.user.has_perm("collocations.add_upload")) and form.is_valid():
         return _receive(request, form.cleaned_data)
-    page = page_of(Upload.objects.select_related("owner").order_by("-id"), request)
+    page = Page(Upload.objects.select_related("owner").order_by("-id"), request)
     busy = any(upload.status == Upload.Status.PENDING for upload in page)
     return render(request, "reports/uploads.html", {"page": page, "busy": busy, "form": form})
 
@@ -57,7 +56,7 @@ def _receive(request: HttpRequest, details: intake.Details) -> HttpResponse:
 
 def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
     upload, form = get_object_or_404(Upload, pk=pk), None
-    if _may_upload(request) and upload.takes_details:
+    if _may_post(request, ownership.may_change(request.user, upload)) and upload.takes_details:
         given = {name: getattr(upload, name) for name in Upload.DETAILS}
         form = DetailsForm(request.POST if request.method == "POST" else None, initial=given)
         if form.is_valid():
@@ -70,7 +69,7 @@ def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
         "upload": upload,
         "form": form,
         "launches": launches.select_related("site").order_by("launch_time")[:20],
-        "page": page_of(ours.filter(withdrawn=False).order_by("id"), request),
+        "page": Page(ours.filter(withdrawn=False).order_by("id"), request),
         "busy": is_busy(),
     }
     return render(request, "reports/upload.html", context)

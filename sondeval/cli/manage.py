@@ -13,6 +13,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     from django.core.management import execute_from_command_line
 
-    set_up_django()
+    set_up_django(reach_database=False)
     execute_from_command_line(["sondeval manage", *arguments.words])
     return Report()

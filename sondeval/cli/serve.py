@@ -17,7 +17,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="0: any free",
     )
     add("--demo", action="store_true", help="load the simulated demo on first use")
-    add("--workers", type=_options.between(1, 256, int), default=2, metavar="N")
+    add(
+        "--workers",
+        type=_options.between(1, 256, int),
+        default=1,
+        metavar="N",
+        help="processes for any work, beside the one that is kept for fresh uploads",
+    )
 
 
 def run(arguments: argparse.Namespace) -> Report:

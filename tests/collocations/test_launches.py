@@ -127,8 +127,8 @@ def test_both_real_lists_import_into_one_set_of_sites(shared, send_real):
         return call_command("import_sites", path, *options, stdout=out, stderr=out)
 
     assert run("gruan_sites.csv", "--network=GRUAN") == "New sites: 34. Known already: 0."
-    run("igra2-station-list.txt", "--active-since=2026")
-    assert run("igra2-station-list.txt", "--active-since=2026").startswith("New sites: 0.")
+    run("igra2-station-list.txt", "--active-since=2024")
+    assert run("igra2-station-list.txt", "--active-since=2024").startswith("New sites: 0.")
     lindenberg = Site.objects.get(identifiers__code="LIN")
     assert set(map(str, lindenberg.identifiers.all())) == {"LIN", "10393", "GMM00010393"}
     assert lindenberg.network.name == "GRUAN"
@@ -148,7 +148,6 @@ def test_too_large_an_upload_is_refused_unread(client, operator, settings):
     settings.LARGEST_UPLOAD_BYTES = 2**20
     client.force_login(operator)
     response = client.post("/api/v1/uploads/", {"file": StringIO("x" * 2**20)})
-    assert (response.status_code, response.json()) == (
-        413,
-        {"detail": "An upload may be 1 MB at most."},
-    )
+    assert response.status_code == 413
+    assert response.json()["error"]["message"] == "An upload may be 1 MB at most."
+    assert not Upload.objects.exists()

@@ -12,7 +12,7 @@ from collocations.models import Footprint, Granule, Launch, Matchup, Site, Uploa
 from jobs.models import Job
 from sondeval.geometry import distance_km
 from sondeval.methods import sodankyla
-from sondeval.methods.sodankyla import OVERPASS
+from sondeval.methods.sodankyla import OVERPASS, truth
 from tests.made_files import sounding_file, spectrum_file
 from validation.tasks import assess_matchup
 
@@ -103,7 +103,7 @@ def test_launches_near_each_other_share_a_site(send):
         (b"", "empty"),
         (b"Dear colleague,\nthe file follows.\n", "unknown"),
         (b"CDF\x01\0\0\0\5\0\0\0\x0a\0\0", "cut off"),
-        (sounding_file().replace(b"[K]", b"[degC]"), "impossible"),
+        (sounding_file(temperature=3 * truth().temperature), "impossible"),
         (sounding_file().replace(b"\n985,", b"\nmany,"), "line"),
     ],
     ids=["empty", "unknown", "cut", "impossible", "word"],

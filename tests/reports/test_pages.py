@@ -11,8 +11,8 @@ MARKUP = "<b onclick=x>bold</b>"
 
 
 @pytest.fixture
-def browser(client, operator):
-    client.force_login(operator)
+def browser(client, manager):
+    client.force_login(manager)
     return client
 
 

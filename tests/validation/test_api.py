@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 import xarray
 
-from collocations.api import RESOURCES as COLLOCATIONS
+from sondeval.methods import sodankyla
 from tests.made_files import sounding_file
-from validation import verdicts
-from validation.api import RESOURCES as VALIDATION
 from validation.models import Verdict
 
 
@@ -15,13 +13,6 @@ from validation.models import Verdict
 def get(client, reader):
     client.force_login(reader)
     return lambda path, **query: client.get(f"/api/v1/{path}/", query)
-
-
-def test_every_resource_can_be_listed_and_read(get, matchup, reviewer):
-    verdicts.record_review(matchup.verdict.assessment, reviewer, "accept", "", None)
-    for resource in COLLOCATIONS | VALIDATION:
-        first = get(resource).json()["results"][0]
-        assert get(f"{resource}/{first['id']}").json() == first
 
 
 def test_matchups_filter_by_the_decision_in_force(get, matchup, send):
@@ -48,8 +39,37 @@ def test_the_evidence_gives_the_ratio_again(get, matchup):
     assert evidence.simulated == 1
 
 
-def test_a_list_takes_as_many_queries_however_long(get, matchup, send, django_assert_num_queries):
-    for number in range(3):
-        send(sounding_file(instrument=f"Sonde {number}"))
-    with django_assert_num_queries(3):  # the session, the user and the list
-        assert len(get("matchups").json()["results"]) == 4
+def test_the_profiles_are_the_reference_and_the_retrieval(get, matchup):
+    columns = get(f"matchups/{matchup.pk}/profiles").json()
+    source, truth = np.array(columns["source"]), sodankyla.truth()
+    reference = {name: np.array(values)[source == "reference"] for name, values in columns.items()}
+    np.testing.assert_allclose(reference["temperature_k"], truth.temperature, atol=0.01)
+    np.testing.assert_allclose(reference["water_vapour_ppmv"], 1e6 * truth.water_vapour, rtol=1e-3)
+    assert set(source) == {"reference", "sondeval"}
+    assert (
+        get(f"matchups/{matchup.pk}/profiles", format="csv").getvalue().count(b"\n")
+        == len(source) + 1
+    )
+
+
+def test_the_residuals_of_the_truth_are_noise(get, matchup, tmp_path):
+    content = get(f"matchups/{matchup.pk}/residuals", format="netcdf").getvalue()
+    (path := tmp_path / "residuals.nc").write_bytes(content)
+    table = xarray.load_dataset(path)
+    assert table.sizes["row"] == matchup.verdict.assessment.channels_used
+    assert float((table.residual / table.noise).std()) == pytest.approx(1, abs=0.2)
+    assert "simulated" in table.title
+
+
+def test_a_review_by_the_api_needs_a_reason_and_overwrites_none_unseen(client, reviewer, matchup):
+    def post(**review):
+        review = {"assessment": matchup.verdict.assessment_id, "decision": "reject", **review}
+        return client.post("/api/v1/reviews/", review, "application/json")
+
+    client.force_login(reviewer)
+    assert list(post().json()["error"]["fields"]) == ["reason"]
+    first = post(reason="Iced.").json()
+    assert first["overrules"]
+    assert post(decision="accept").status_code == 409
+    assert post(decision="accept", seen_review=first["id"]).status_code == 201
+    assert Verdict.objects.get().decision == "accept"

@@ -20,6 +20,10 @@ def review(client, assessment, decision, reason="", seen=""):
 
 
 def adopt(client, **settings):
+    return client.post(draft(client, **settings)["Location"])
+
+
+def draft(client, **settings):
     answer = {"settings": json.dumps(settings), "note": "A trial."}
     return client.post("/admin/validation/policy/add/", answer)
 
@@ -79,7 +83,7 @@ def test_a_review_outlasts_a_new_policy(desk, matchup, work):
 
 
 def test_a_misspelt_setting_is_refused(desk):
-    assert "no setting named treshold" in adopt(desk, treshold=2).text
+    assert "no setting named treshold" in draft(desk, treshold=2).text
     assert Policy.in_force().version == 1
 
 
@@ -95,3 +99,52 @@ def test_every_admin_page_opens(admin_client, matchup):
             assert admin_client.get(model["admin_url"]).status_code == 200
             if row := model["model"].objects.first():
                 assert admin_client.get(f"{model['admin_url']}{row.pk}/change/").status_code == 200
+
+
+def test_a_draft_previews_its_flips_and_decides_nothing(desk, matchup, send, work):
+    send(sounding_file(moisture=0.5, instrument="Dry"))
+    address = draft(desk, threshold=0.05)["Location"]
+    assert "Tried on 0 of 2" in desk.get(address).text
+    work()
+    page = desk.get(address)
+    assert [flip.matchup for flip in page.context["flips"]] == [matchup]
+    assert "1 from accept to reject" in page.text
+    assert Verdict.objects.get(matchup=matchup).decision == "accept"
+    assert desk.get(LIST).context["cl"].result_count == 2
+
+
+def test_an_older_policy_can_be_adopted_again(desk, matchup, work):
+    adopt(desk, threshold=0.05)
+    work()
+    desk.post(f"/admin/validation/policy/{Policy.objects.get(version=1).pk}/change/")
+    work()
+    assert (Verdict.objects.get().decision, Assessment.objects.count()) == ("accept", 2)
+
+
+@pytest.fixture
+def queue(matchup, send):
+    """Assessments with the most borderline first, which is not the order of their making."""
+    for moisture in (0.3, 0.85):
+        send(sounding_file(moisture=moisture, instrument=f"Sonde {moisture}"))
+    sound, far_off, near = Assessment.objects.order_by("id")
+    assert sound.humidity_ratio < near.humidity_ratio < far_off.humidity_ratio
+    return near, sound, far_off
+
+
+def test_borderline_cases_come_first_and_one_leads_to_the_next(desk, queue):
+    listed = desk.get(LIST).context["cl"].result_list
+    assert listed[0] == queue[0]
+    answer = {"decision": queue[0].decision, "next": ""}
+    address = f"{LIST}{queue[0].pk}/change/?_changelist_filters=decision__exact%3Dreject"
+    assert desk.post(address, answer)["Location"].startswith(f"{LIST}{queue[2].pk}/change/")
+
+
+def test_acting_on_many_passes_over_what_someone_has_reviewed(desk, queue):
+    review(desk, queue[0], "accept", "Seen.")
+    form = {"action": "review_many", "_selected_action": [one.pk for one in queue]}
+    assert "Set all to reject" in desk.post(LIST, form).text
+    form |= {"apply": "", "decision": "inconclusive"}
+    assert "Say why" in desk.post(LIST, form).text
+    assert "Reviewed: 2." in desk.post(LIST, form | {"reason": "Bad batch."}, follow=True).text
+    in_force = [Verdict.objects.get(assessment=one).decision for one in queue]
+    assert in_force == ["accept", "inconclusive", "inconclusive"]

@@ -1,3 +1,3 @@
-from validation.admin import assessments, policies
+from validation.admin import assessments, ensembles, policies
 
-__all__ = ["assessments", "policies"]
+__all__ = ["assessments", "ensembles", "policies"]

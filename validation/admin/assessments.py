@@ -1,40 +1,31 @@
 """Where reviewers work."""
 
+from contextlib import suppress
 from typing import Any, cast
 
-from django import forms
 from django.contrib import admin
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import F, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from accounts.admin import ReadOnlyAdmin
+from collocations.admin.sites import ActiveSiteFilter
 from validation import verdicts
+from validation.admin.review_forms import ManyReviewsForm, ReviewForm
 from validation.evidence import evidence_context
-from validation.models import Assessment, Decision, Review
+from validation.models import Assessment, Policy, Review
 
-
-class ReviewForm(forms.Form):
-    decision = forms.ChoiceField(widget=forms.RadioSelect)
-    reason = forms.CharField(
-        widget=forms.Textarea({"rows": 3}), required=False, help_text="Needed to overrule."
-    )
-    seen_review = forms.IntegerField(widget=forms.HiddenInput, required=False)
-
-    def __init__(self, assessment: Assessment, data: Any) -> None:
-        super().__init__(data, initial={"decision": assessment.decision})
-        self._machine = assessment.decision
-        cast(forms.ChoiceField, self.fields["decision"]).choices = [
-            (value, f"{'Confirm' if value == self._machine else 'Overrule'}: {value}")
-            for value in sorted(Decision.values, key=lambda value: value != self._machine)
-        ]
-
-    def clean(self) -> None:
-        answer = self.cleaned_data
-        if answer.get("decision", self._machine) != self._machine and not answer.get("reason"):
-            self.add_error("reason", "Say why you overrule the machine.")
+_WAITING = {"verdict__isnull": False, "verdict__review__isnull": True, "matchup__withdrawn": False}
+_FILTERS = (
+    "decision__exact",
+    "verdict__decision__exact",
+    "matchup__site__id__exact",
+    "simulated__exact",
+)
+_MOST_AT_ONCE = 500
 
 
 class StandingFilter(admin.SimpleListFilter):
@@ -46,7 +37,7 @@ class StandingFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         conditions: dict[str | None, dict[str, bool]] = {
-            "waiting": {"verdict__isnull": False, "verdict__review__isnull": True},
+            "waiting": _WAITING,
             "done": {"verdict__review__isnull": False},
             "replaced": {"verdict__isnull": True},
         }
@@ -60,10 +51,65 @@ class AssessmentAdmin(ReadOnlyAdmin):
         "decision",
         "verdict__decision",
         StandingFilter,
-        ("matchup__site", admin.RelatedOnlyFieldListFilter),
+        ("matchup__site", ActiveSiteFilter),
         "simulated",
     ]
     list_select_related = ["matchup__site", "matchup__launch", "verdict__review__assessment"]
+    ordering = [F("margin").asc(nulls_last=True), "id"]
+    actions = ["review_many"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Assessment]:
+        """Borderline cases come first. A draft policy's assessments are seen on its own page."""
+        drafts = list(Policy.objects.filter(adopted_at=None))
+        return super().get_queryset(request).exclude(policy__in=drafts)
+
+    def has_review_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("validation.add_review")
+
+    @admin.action(description="Confirm or overrule the selected", permissions=["review"])
+    def review_many(
+        self, request: HttpRequest, chosen: QuerySet[Assessment]
+    ) -> HttpResponse | None:
+        """Those that have a review already are passed over, so none is overwritten unseen."""
+        form = ManyReviewsForm(request.POST if "apply" in request.POST else None)
+        if not form.is_valid():
+            context = {
+                "title": "Review the selected",
+                "form": form,
+                "chosen": chosen[:_MOST_AT_ONCE],
+            }
+            return render(
+                request,
+                "validation/review_many.html",
+                self.admin_site.each_context(request) | context,
+            )
+        saved = 0
+        for assessment in (assessments := list(chosen[:_MOST_AT_ONCE])):
+            decision, reason = (
+                form.cleaned_data["decision"] or assessment.decision,
+                form.cleaned_data["reason"],
+            )
+            with suppress(verdicts.StaleReview):
+                verdicts.record_review(assessment, cast(User, request.user), decision, reason, None)
+                saved += 1
+        passed = len(assessments) - saved
+        self.message_user(
+            request, f"Reviewed: {saved}. Passed over, as reviewed or replaced: {passed}."
+        )
+        return None
+
+    def _next_in_queue(self, request: HttpRequest) -> HttpResponse:
+        """The most borderline of those that wait, under the list's own filters."""
+        filters = QueryDict(request.GET.get("_changelist_filters", ""))
+        known = {key: filters[key] for key in _FILTERS if key in filters}
+        waiting = self.get_queryset(request).filter(**_WAITING)
+        with suppress(ValueError, ValidationError):
+            waiting = waiting.filter(**known)
+        if following := waiting.first():
+            address = reverse("admin:validation_assessment_change", args=[following.pk])
+            return redirect(f"{address}?{request.GET.urlencode()}")
+        self.message_user(request, "No more are waiting.")
+        return redirect("admin:validation_assessment_changelist")
 
     @admin.display(ordering="matchup__site__name")
     def site(self, assessment: Assessment) -> str:
@@ -92,7 +138,7 @@ class AssessmentAdmin(ReadOnlyAdmin):
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
         """The evidence, and a form that adds a review. The assessment itself never changes."""
-        may_review = request.user.has_perm("validation.add_review")
+        may_review = self.has_review_permission(request)
         if not self.has_view_permission(request) or (request.method == "POST" and not may_review):
             raise PermissionDenied
         if (assessment := self.get_object(request, object_id)) is None:
@@ -107,6 +153,8 @@ class AssessmentAdmin(ReadOnlyAdmin):
                 form.add_error(None, str(error))
             else:
                 self.message_user(request, f"{review}: {review.decision}.")
+                if "next" in request.POST:
+                    return self._next_in_queue(request)
                 return self.response_post_save_change(request, assessment)
         context = {
             **self.admin_site.each_context(request),

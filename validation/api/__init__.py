@@ -1,8 +1,10 @@
-from validation.api import views
+from validation.api import ensembles, matchups
 
 RESOURCES = {
-    "matchups": views.MatchupViewSet,
-    "policies": views.PolicyViewSet,
-    "assessments": views.AssessmentViewSet,
-    "reviews": views.ReviewViewSet,
+    "matchups": matchups.MatchupViewSet,
+    "policies": matchups.PolicyViewSet,
+    "assessments": matchups.AssessmentViewSet,
+    "reviews": matchups.ReviewViewSet,
+    "ensembles": ensembles.EnsembleViewSet,
+    "runs": ensembles.RunViewSet,
 }

@@ -1,16 +1,27 @@
+from typing import Any
+
 from rest_framework import serializers
 
 from collocations.models import Matchup
-from validation.models import DECISIONS_IN_FORCE, Assessment, Policy, Review
+from rest.fields import Row, Words
+from validation.models import DECISIONS_IN_FORCE, Assessment, Decision, Policy, Review
 
 
 class PolicySerializer(serializers.ModelSerializer):
     class Meta:
         model = Policy
-        fields = ["id", "version", "settings", "note", "created_at"]
+        fields = ["id", "version", "settings", "note", "created_at", "adopted_at"]
+
+
+class ReasonSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    message = serializers.CharField()
 
 
 class AssessmentSerializer(serializers.ModelSerializer):
+    reasons = ReasonSerializer(many=True)
+    warnings = Words()
+
     class Meta:
         model = Assessment
         fields = [
@@ -26,6 +37,7 @@ class AssessmentSerializer(serializers.ModelSerializer):
             "skin_temperature_k",
             "channels_used",
             "bands",
+            "diagnostics",
             "simulated",
             "sounding_sha256",
             "spectrum_sha256",
@@ -38,10 +50,25 @@ class AssessmentSerializer(serializers.ModelSerializer):
 
 class ReviewSerializer(serializers.ModelSerializer):
     reviewer = serializers.CharField(source="reviewer.username")
+    overrules = serializers.BooleanField()
 
     class Meta:
         model = Review
         fields = ["id", "assessment", "reviewer", "decision", "overrules", "reason", "created_at"]
+
+
+class NewReviewSerializer(serializers.Serializer):
+    assessment = Row(queryset=Assessment.objects.all())
+    decision = serializers.ChoiceField(Decision.choices)
+    reason = serializers.CharField(default="", allow_blank=True, help_text="Needed to overrule.")
+    seen_review = serializers.IntegerField(
+        default=None, allow_null=True, help_text="The review in force that this one replaces."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["decision"] != attrs["assessment"].decision and not attrs["reason"]:
+            raise serializers.ValidationError({"reason": "Say why you overrule the machine."})
+        return attrs
 
 
 class MatchupSerializer(serializers.ModelSerializer):
@@ -53,7 +80,6 @@ class MatchupSerializer(serializers.ModelSerializer):
     assessment = AssessmentSerializer(source="verdict.assessment", allow_null=True)
     review = ReviewSerializer(source="verdict.review", allow_null=True)
     best = serializers.BooleanField(source="verdict.best", allow_null=True)
-    platform = serializers.CharField(source="footprint.granule.platform")
 
     class Meta:
         model = Matchup
@@ -68,10 +94,13 @@ class MatchupSerializer(serializers.ModelSerializer):
             "withdrawn",
             "platform",
             "time",
+            "latitude",
+            "longitude",
             "distance_km",
             "time_offset_s",
             "simulated",
             "decision",
             "assessment",
             "review",
+            "changed_at",
         ]

@@ -6,6 +6,7 @@ from validation.models.assessment import (
     Review,
     Verdict,
 )
+from validation.models.ensemble import Ensemble, EnsembleRun
 from validation.models.policy import Policy
 
 __all__ = [
@@ -13,6 +14,8 @@ __all__ = [
     "NOT_TESTED",
     "Assessment",
     "Decision",
+    "Ensemble",
+    "EnsembleRun",
     "Policy",
     "Review",
     "Verdict",

@@ -29,6 +29,8 @@ class Assessment(Record):
     humidity_ratio = models.FloatField(null=True)
     threshold = models.FloatField()
     skin_temperature_k = models.FloatField("fitted skin (K)", null=True)
+    diagnostics = models.JSONField(default=dict, help_text="The rest of the test's summary.")
+    margin = models.FloatField(null=True, help_text="Small where the decision is borderline.")
     channels_used = models.PositiveIntegerField()
     bands = models.JSONField()
     simulated = models.BooleanField()
@@ -53,6 +55,7 @@ class Assessment(Record):
                 name="assessment_once",
             )
         ]
+        indexes = [models.Index(fields=["margin", "id"], name="borderline_first")]
 
     def __str__(self) -> str:
         return f"Assessment {self.pk}" + " (simulated)" * self.simulated
@@ -80,11 +83,12 @@ class Verdict(models.Model):
     matchup = models.OneToOneField(Matchup, models.PROTECT, primary_key=True)
     assessment = models.OneToOneField(Assessment, models.PROTECT, null=True)
     review = models.OneToOneField(Review, models.PROTECT, null=True)
-    decision = models.CharField(
-        "decision in force", max_length=12, choices=DECISIONS_IN_FORCE, db_index=True
-    )
+    decision = models.CharField("decision in force", max_length=12, choices=DECISIONS_IN_FORCE)
     best = models.BooleanField(default=False, help_text="Among its footprint's references.")
-    changed_at = models.DateTimeField(auto_now=True, db_index=True)
+    decided_at = models.DateTimeField(db_index=True, help_text="When the decision last changed.")
+
+    class Meta:
+        indexes = [models.Index(fields=["decision", "matchup"], name="verdicts_by_decision")]
 
     def __str__(self) -> str:
         return f"{self.matchup}: {self.decision}"

@@ -12,7 +12,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
         parser.add_argument("--name", default="command line", help="what will use it")
-        parser.add_argument("--read-only", action="store_true", help="it may not upload")
+        parser.add_argument("--read-only", action="store_true", help="it may change nothing")
 
     def handle(self, *args: Any, **options: Any) -> str:
         if (user := User.objects.filter(username=options["username"]).first()) is None:

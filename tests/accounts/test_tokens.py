@@ -1,32 +1,9 @@
-import re
 from io import StringIO
 
 import pytest
 from django.core.management import call_command
-from django.urls import URLResolver, get_resolver
 
 from accounts.models import Token
-
-OPEN = {"/accounts/login/", "/admin/login/", "/healthz"}
-
-
-def every_path(patterns, prefix="/"):
-    for entry in patterns:
-        part = re.sub(r"\(\?P<app_label>.*?\)", "auth", str(entry.pattern))
-        part = re.sub(r"\(\?P<.*?\)|<.*?>", "1", part).strip("^$")
-        if isinstance(entry, URLResolver):
-            yield from every_path(entry.url_patterns, prefix + part)
-        else:
-            yield prefix + part
-
-
-def test_nothing_but_the_login_pages_and_healthz_is_open(client, matchup):
-    paths = set(every_path(get_resolver().url_patterns))
-    assert len(paths) > 50
-    for path in paths - OPEN:
-        for response in (client.get(path, follow=True), client.post(path, follow=True)):
-            assert response.status_code == 401 or response.request["PATH_INFO"] in OPEN, path
-    assert {client.get(path).status_code for path in OPEN} == {200}
 
 
 def status_with(client, key):

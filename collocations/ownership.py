@@ -1,0 +1,33 @@
+"""Operators upload and change only for their own sites.
+
+A file's site is known only once a worker has decoded it, so that is where the rule is applied.
+"""
+
+from django.contrib.auth.models import AnonymousUser, User
+
+from collocations.models import Site, Upload
+from sondeval import InputError
+
+_ANYWHERE = "collocations.upload_anywhere"
+
+
+class NotTheirs(InputError):
+    """The file may be sound, but its sender may not put it in."""
+
+
+def may_change(user: User | AnonymousUser, upload: Upload) -> bool:
+    is_theirs = upload.owner_id == user.pk or user.has_perm(_ANYWHERE)
+    return is_theirs and user.has_perm("collocations.add_upload")
+
+
+def check_site(owner: User | None, site: Site) -> None:
+    """Files from the command line and the feeds have no owner."""
+    if owner and not owner.has_perm(_ANYWHERE) and not site.operators.filter(pk=owner.pk).exists():
+        raise NotTheirs(f"this sounding is from {site}, and {owner} is not one of its operators")
+
+
+def check_every_site(owner: User | None) -> None:
+    if owner and not owner.has_perm(_ANYWHERE):
+        raise NotTheirs(
+            "IASI and model files serve every site, so only data managers may upload them"
+        )

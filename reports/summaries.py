@@ -1,0 +1,103 @@
+"""Counts that the pages and the reports share."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Count, Max, OuterRef, QuerySet, Subquery
+from django.db.models.functions import TruncDay, TruncMonth, TruncWeek
+from django.utils import timezone
+
+from collocations.models import Granule, Launch, Matchup, Site
+from validation.advice import Cause, main_cause
+from validation.models import Decision, Ensemble, EnsembleRun
+
+_RECENT = timedelta(days=90)
+_GAPS = 10
+_LATE_IASI = timedelta(days=2)
+
+
+@dataclass
+class Tally:
+    accept: int = 0
+    reject: int = 0
+    inconclusive: int = 0
+    not_tested: int = 0
+    waiting: int = 0
+
+    def add(self, decision: str | None, count: int) -> None:
+        vars(self)[decision or "waiting"] += count
+
+    @property
+    def total(self) -> int:
+        return sum(vars(self).values())
+
+    @property
+    def accepted_percent(self) -> float | None:
+        """Of those that were tested."""
+        tested = self.accept + self.reject + self.inconclusive
+        return 100 * self.accept / tested if tested else None
+
+
+def standing_matchups() -> QuerySet[Matchup]:
+    return Matchup.objects.filter(withdrawn=False)
+
+
+def tallies(matchups: QuerySet[Matchup], key: Any) -> dict[Any, Tally]:
+    found: dict[Any, Tally] = defaultdict(Tally)
+    for group, decision, count in matchups.values_list(key, "verdict__decision").annotate(
+        Count("pk")
+    ):
+        found[group].add(decision, count)
+    return dict(sorted(found.items()))
+
+
+def summed(parts: dict[Any, Tally]) -> Tally:
+    return Tally(*map(sum, zip(*(vars(one).values() for one in parts.values()), strict=True)))
+
+
+def over_time(matchups: QuerySet[Matchup], span: timedelta) -> tuple[str, dict[datetime, Tally]]:
+    """The step's name, and the tally of each step."""
+    if span <= timedelta(days=45):
+        return "day", tallies(matchups, TruncDay("time"))
+    if span <= timedelta(days=200):
+        return "week", tallies(matchups, TruncWeek("time"))
+    return "month", tallies(matchups, TruncMonth("time"))
+
+
+def rejections(matchups: QuerySet[Matchup], latest: int | None = None) -> list[tuple[Cause, int]]:
+    """Each rejected matchup once, under its main cause; the commonest first."""
+    rejected = matchups.filter(verdict__decision=Decision.REJECT).order_by("-time")[:latest]
+    rows = rejected.values_list("verdict__assessment__decision", "verdict__assessment__reasons")
+    return Counter(main_cause(*row) for row in rows.iterator()).most_common()
+
+
+def drift_flags() -> list[tuple[EnsembleRun, dict[str, str]]]:
+    """Of each ensemble's latest run."""
+    done = EnsembleRun.objects.filter(status=EnsembleRun.Status.DONE, reproduces=None)
+    latest = Subquery(done.filter(ensemble=OuterRef("pk")).order_by("-id").values("id")[:1])
+    runs = done.filter(pk__in=Ensemble.objects.values_list(latest)).select_related("ensemble")
+    return [(run, flag) for run in runs for flag in run.drift_flags]
+
+
+def late_sites() -> list[tuple[Site, datetime]]:
+    """Silent for a day and for three of its usual gaps, but not so long that it has closed."""
+    now = timezone.now()
+    flights = Launch.objects.filter(site=OuterRef("pk"), simulated=False).exclude(
+        sonde_type="model"
+    )
+    times = flights.order_by("-launch_time").values("launch_time")
+    sites = Site.objects.annotate(last=Subquery(times[:1]), earlier=Subquery(times[_GAPS:][:1]))
+    return [
+        (site, site.last)
+        for site in sites.filter(last__range=(now - _RECENT, now - timedelta(days=1)))
+        if site.earlier and now - site.last > 3 * (site.last - site.earlier) / _GAPS
+    ]
+
+
+def late_satellites() -> list[tuple[str, datetime]]:
+    now = timezone.now()
+    recent = Granule.objects.filter(simulated=False, end_time__gte=now - _RECENT)
+    latest = recent.values_list("platform").annotate(Max("end_time")).order_by("platform")
+    return [(platform or "IASI", last) for platform, last in latest if now - last > _LATE_IASI]

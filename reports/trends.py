@@ -1,0 +1,21 @@
+"""Decisions over time, as figures."""
+
+from datetime import timedelta
+
+import numpy as np
+from django.db.models import Max, Min, QuerySet
+from sondeval.figures.decisions import over_time
+
+from collocations.models import Matchup
+from reports import summaries
+from sondeval.figures.panel import Panel
+
+
+def trend_panels(matchups: QuerySet[Matchup]) -> list[Panel]:
+    """None unless there are two steps to compare."""
+    first, last = matchups.aggregate(Min("time"), Max("time")).values()
+    step, tallies = summaries.over_time(matchups, last - first if first else timedelta())
+    if len(tallies) < 2:
+        return []
+    counts = np.array([[one.accept, one.reject, one.inconclusive] for one in tallies.values()])
+    return over_time(list(tallies), *counts.T, step=step)

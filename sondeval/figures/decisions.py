@@ -1,0 +1,34 @@
+"""Decisions over time."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from sondeval._common import Floats
+from sondeval.figures.panel import PALETTE, Axis, Curve, Panel, Points
+
+
+def over_time(
+    starts: Sequence[datetime], accepted: Floats, rejected: Floats, inconclusive: Floats, step: str
+) -> list[Panel]:
+    """Counts for each ``step``, such as a month, that has any matchup."""
+    days = np.array([start.timestamp() / 86400 for start in starts])
+    time, tested = Axis(f"{step.capitalize()} (UTC)"), accepted + rejected + inconclusive
+    share = 100 * accepted / np.where(tested > 0, tested, np.nan)
+    counts = [
+        Curve("Accepted", days, accepted, PALETTE[1], "solid", 2),
+        Curve("Rejected", days, rejected, PALETTE[2], "dash", 2),
+        Curve("Inconclusive", days, inconclusive, PALETTE[4], "dot", 2),
+    ]
+    most = max(float(curve.y.max()) for curve in counts)
+    return [
+        Panel(f"Decisions by {step}", time, Axis("Matchups", (0, 1.1 * most + 0.1)), counts),
+        Panel(
+            f"Share accepted, by {step}",
+            time,
+            Axis("% of those tested", (-3, 103)),
+            [Curve("", days, share, PALETTE[0], width=1)],
+            points=[Points("", days, share, PALETTE[0])],
+        ),
+    ]

@@ -1,0 +1,43 @@
+from typing import cast
+
+from django.contrib import admin
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from sondeval._words import counted
+from validation.ensembles import runs
+from validation.models import Ensemble
+
+
+@admin.register(Ensemble)
+class EnsembleAdmin(admin.ModelAdmin):
+    list_display = ["__str__", "product", "schedule"]
+    autocomplete_fields = ["sites"]
+    actions = ["run_now"]
+    fieldsets = [
+        (None, {"fields": ["name", "schedule", "simulated"]}),
+        (
+            "Where and when",
+            {
+                "fields": [
+                    "sites",
+                    "network",
+                    ("first_day", "last_day"),
+                    "rolling_days",
+                    "season",
+                    "daylight",
+                ]
+            },
+        ),
+        ("IASI", {"fields": ["platform", "product", "version"]}),
+        ("References", {"fields": ["sonde_type", "recipe", "decision"]}),
+    ]
+
+    def has_run_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("validation.add_ensemblerun")
+
+    @admin.action(description="Run now", permissions=["run"])
+    def run_now(self, request: HttpRequest, ensembles: QuerySet[Ensemble]) -> None:
+        started = [runs.start(ensemble, cast(User, request.user)) for ensemble in ensembles]
+        self.message_user(request, f"Started {counted(len(started), 'run')}.")

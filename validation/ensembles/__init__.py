@@ -1,0 +1,1 @@
+"""From a saved selection to frozen members, and from those to statistics."""
