@@ -5,7 +5,8 @@ The names in ``__all__`` are the public library. Every submodule is internal.
 
 from sondeval._version import __version__
 from sondeval.errors import InputError
-from sondeval.formats.detect import read_file, read_soundings, read_spectra
+from sondeval.formats.detect import open_soundings, read_file, read_soundings, read_spectra
+from sondeval.formats.known import Known
 from sondeval.methods.adequacy.assess import assess
 from sondeval.methods.adequacy.dataset import evidence_dataset
 from sondeval.methods.adequacy.policy import Policy
@@ -14,6 +15,7 @@ from sondeval.methods.budget.propagation import ErrorBudget, error_budget, tempe
 from sondeval.methods.retrieval.dataset import retrieval_dataset
 from sondeval.methods.retrieval.result import Retrieval
 from sondeval.methods.retrieval.retrieve import retrieve
+from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding, Soundings
 from sondeval.radiance.coefficient_file import load_fast_model
@@ -29,6 +31,8 @@ __all__ = [
     "Emissivity",
     "ErrorBudget",
     "InputError",
+    "Known",
+    "ModelField",
     "Noise",
     "Policy",
     "Reason",
@@ -45,6 +49,7 @@ __all__ = [
     "evidence_dataset",
     "load_calculated",
     "load_fast_model",
+    "open_soundings",
     "read_file",
     "read_soundings",
     "read_spectra",

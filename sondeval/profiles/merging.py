@@ -18,7 +18,7 @@ _SAME_FLIGHT = timedelta(hours=3)  # one part may have the launch time, another 
 def merged(parts: Sequence[Sounding]) -> Sounding:
     """Join checked soundings. Where two have a level, the earlier in ``parts`` gives its values."""
     if not all(_same_flight(parts[0], part) for part in parts):
-        raise InputError("the parts are not of one flight: their stations or times differ")
+        raise InputError("the parts are not of one flight: their stations, places or times differ")
     bare = []
     for part in parts:
         stale = coverage_warnings(part)  # "ends low" was true only of the part
@@ -49,6 +49,10 @@ def flights(parts: Sequence[Sounding]) -> list[tuple[int, Sounding]]:
 def _same_flight(one: Sounding, other: Sounding) -> bool:
     times = one.launch_time, other.launch_time
     if times[0] and times[1] and abs(times[0] - times[1]) > _SAME_FLIGHT:
+        return False
+    # Dropsondes, and ships that call themselves SHIP, are told apart only by where they are.
+    places = [(part.latitude, part.longitude) for part in (one, other)]
+    if one.mobile and None not in (*places[0], *places[1]) and places[0] != places[1]:
         return False
     return (one.identifier, one.day_and_hour) == (other.identifier, other.day_and_hour)
 

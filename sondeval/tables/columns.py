@@ -16,6 +16,7 @@ from sondeval.tables.times import clock_seconds
 
 #: With more than this share of damaged rows or cells, the layout was not understood.
 _TOLERATED_SHARE = 0.2
+_SAMPLE = 100  # cells of a column that may settle its decimal mark
 _LETTER = re.compile("[A-Za-z]")
 _WORD = re.compile(r"\S+")
 _BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\])]*)[\])].*)?")
@@ -111,7 +112,7 @@ class Columns:
     def numbers(self, position: int) -> Floats:
         """A spreadsheet may change the decimal mark of only those columns that it understood."""
         cells = self.cells(position)
-        if (style := NumberStyle.of(cells)).decimal_mark is None:
+        if (style := NumberStyle.of(cells[:_SAMPLE])).decimal_mark is None:
             numeric = (cell for cell in chain.from_iterable(self.rows) if ":" not in cell)
             style = self._style = self._style or NumberStyle.of(numeric)
         values, faults = style.parse_all(cells, self._fills)

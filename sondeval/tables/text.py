@@ -13,11 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile(r"\r{1,3}\n|\r")
-#: Byte by byte, as a UTF-8 file may have been edited in a code page since.
-_STRAY_BYTES = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
-}
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
 @dataclass(frozen=True)
@@ -37,10 +33,18 @@ def decode(content: bytes, *, whole: bool = True) -> Decoded:
     except UnicodeError as error:
         if encoding and whole:
             raise InputError(f"the {encoding} text is damaged or cut off") from error
-        text, guessed = content.decode(errors="surrogateescape").translate(_STRAY_BYTES), True
+        # Only what is not UTF-8, as such a file may have been edited in a code page since.
+        text = _STRAY_BYTES.sub(_in_code_page, content.decode(errors="surrogateescape"))
+        guessed = True
     # A second mark comes from joining files, a hard space from web pages, and Ctrl-Z from DOS.
-    text = _LINE_END.sub("\n", text).replace("\ufeff", "").replace("\xa0", " ")
-    return Decoded(text.rstrip("\x1a"), guessed)
+    text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
+    for line_end in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
+        text = text.replace(line_end, "\n")
+    return Decoded(text, guessed)
+
+
+def _in_code_page(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def unicode_encoding(content: bytes) -> str | None:

@@ -20,18 +20,46 @@ import zipfile
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from sondeval import InputError, Soundings, read_file
 from sondeval.formats.known import Known
 from sondeval.profiles.model_field import ModelField
-from tests.sondeval.made_files import bufr_message
+from tests import made_products as iasi
 from tests.sondeval.made_soundings import LAUNCH, SOUNDING_FILES, zipped
 from tests.sondeval.support import SPECTRUM_TABLE
 
+
+def _bytes_of(write):
+    """For a maker that writes to a path."""
+
+    def content():
+        with tempfile.TemporaryDirectory() as folder:
+            write(path := Path(folder) / "file")
+            return path.read_bytes()
+
+    return content
+
+
+_SCAN, _SPECTRUM, _AIR = iasi.scan(), iasi.blackbody(280), np.array([300.0, 500, 900])
+_IASI_WRITERS = {
+    "iasi_l1c.nat": lambda path: iasi.l1c_file(path, iasi.l1c_lines(_SCAN, _SPECTRUM)),
+    "iasi_scores.nat": lambda path: iasi.scores_file(path, _SCAN, [np.ones((120, 6))] * 3),
+    "iasi_l2.nat": lambda path: iasi.l2_file(path, _SCAN),
+    "iasi_l2_format_10.nat": lambda path: iasi.l2_file(path, _SCAN, version=10),
+    "iasi.rtp": lambda path: iasi.rtp_file(path, [1021, 4000], _SPECTRUM[None]),
+    "iasi_l2.nc": lambda path: iasi.l2_netcdf_file(path, _SCAN),
+    "iasi_l2.h5": lambda path: iasi.l2_hdf5_file(path, _SCAN),
+    "iasi_climate.nc": lambda path: iasi.l2_climate_file(path, _SCAN),
+    "iasi_musica.nc": lambda path: iasi.musica_file(path, _AIR, 5 * _AIR, np.eye(6)),
+}
 #: Each seed's name, and a function that gives its bytes. To fuzz another format, add it here.
 SEEDS = {
     **{name: write for name, (write, _) in SOUNDING_FILES.items()},
-    "spectrum.csv": SPECTRUM_TABLE.encode,
-    "iasi_l1c.bufr": lambda: bufr_message([44.0, 45.0]),
+    **{name: _bytes_of(write) for name, write in _IASI_WRITERS.items()},
+    "iasi_spectrum.csv": SPECTRUM_TABLE.encode,
+    "iasi_l1c.bufr": lambda: iasi.l1c_message([1021, 4000], iasi.blackbody([280, 281])),
+    "iasi_l2.bufr": iasi.l2_message,
 }
 
 _SECONDS, _MEMORY_BYTES = 20, 3 * 2**30
@@ -48,7 +76,7 @@ def _cut(data, chance):
 
 def _flip(data, chance):
     # Headers, where the sizes are, come first in most formats.
-    at = chance.randrange(min(len(data), chance.choice([300, len(data)])))
+    at = chance.randrange(min(len(data), chance.choice([300, 5000, len(data)])))
     return data[:at] + bytes([data[at] ^ 1 << chance.randrange(8)]) + data[at + 1 :]
 
 
@@ -67,7 +95,7 @@ def _move(data, chance):
 
 def _reword(data, chance):
     pattern = chance.choice([rb"[^\s,;\"]+", rb"\d+", rb"[\s,;]"])
-    if not (words := list(re.finditer(pattern, data))):
+    if not (words := list(re.finditer(pattern, data[:100_000]))):
         return data
     word, new = chance.choice(words), chance.choice(_WORDS)
     if len(new) < 100 and chance.random() < 0.2:

@@ -1,17 +1,18 @@
-"""Reading netCDF without its two silent traps."""
+"""Reading netCDF without its silent traps."""
 
 import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from pathlib import Path
 
 import netCDF4
 import numpy as np
 
 from sondeval._common import Floats
 from sondeval.errors import InputError
-from sondeval.formats._support import limits
+from sondeval.formats._support import hdf5_heaps, limits
 from sondeval.formats._support.source import Source
 from sondeval.tables import units
 
@@ -36,20 +37,24 @@ def open_netcdf(source: Source) -> Iterator[netCDF4.Dataset]:
 
 
 def check_whole(source: Source) -> None:
-    """SciPy's reader fails on a damaged classic file. The C library makes up zeros, or crashes."""
-    if not source.head.startswith(_CLASSIC):
-        return
+    """For damage on which the C libraries make up zeros, crash or hang. Call it before opening."""
+    is_whole = _is_whole_classic if source.head.startswith(_CLASSIC) else hdf5_heaps.are_sound
+    if is_netcdf(source) and not is_whole(source.path):
+        raise InputError("the netCDF file is damaged or cut off")
+
+
+def _is_whole_classic(path: Path) -> bool:
     from scipy.io import netcdf_file
 
     # A reader that failed half-way complains of its memory map when it is collected.
     with (
-        source.path.open("rb") as stream,
+        path.open("rb") as stream,
         warnings.catch_warnings(action="ignore"),
         suppress(ValueError, TypeError, LookupError, OverflowError, MemoryError),
     ):
         netcdf_file(stream, mmap=True).close()
-        return
-    raise InputError("the netCDF file is damaged or cut off")
+        return True
+    return False
 
 
 def attribute(holder: netCDF4.Dataset | netCDF4.Variable, *names: str) -> str:  # type: ignore[type-arg]

@@ -97,8 +97,8 @@ def _launch(facts: dict[str, str]) -> tuple[datetime | None, bool]:
 
 
 def _numbers(rows: _Rows, key: str, fills: Counter[str]) -> Floats:
-    cells = [row.get(key, "").strip().replace(",", ".") for row in rows]
-    values, faults = NumberStyle(".").parse_all(cells, fills)
+    cells = [row.get(key, "") for row in rows]
+    values, faults = NumberStyle("," if "," in "".join(cells) else ".").parse_all(cells, fills)
     for row, fault in faults.items():
         raise InputError(f"{key} in row {row + 1}: {fault}")
     return values

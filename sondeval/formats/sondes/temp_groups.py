@@ -51,8 +51,10 @@ class Part:
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def name(self) -> tuple[str, str, int, int]:
-        return self.identifier, self.letter, self.day, self.hour
+    def name(self) -> tuple[object, ...]:
+        """What a correction has in common with the report that it replaces."""
+        place = (self.latitude, self.longitude) if self.identifier in ("", "SHIP") else None
+        return self.identifier, place, self.letter, self.day, self.hour
 
     def columns(self) -> dict[str, Floats]:
         found = {

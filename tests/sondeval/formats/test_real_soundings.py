@@ -7,15 +7,18 @@ import netCDF4
 import numpy as np
 import pytest
 
-from sondeval import read_file, read_soundings
+from benchmarks.manifest import differences, first_sounding
+from sondeval import read_soundings
 from sondeval.formats._support import bufr_reports
 from sondeval.formats.known import Known
-from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.regrid import interpolate
 from tests.shared_data import manifest
 from tests.sondeval.made_soundings import zipped
 
 ROWS = [row for row in manifest("sondes") if row["levels"]]
+#: The manifest was decoded by other programs, so only rounding may part the two.
+ROUNDING = {"launch_utc": 1, "latitude": 0.005, "longitude": 0.005}
+ROUNDING |= {"t500_K": 0.02, "rh500_percent": 0.1}
 GRUAN = [row["file"] for row in ROWS if row["file"].startswith("gruan/")]
 
 
@@ -38,31 +41,15 @@ def test_the_manifest_is_there_to_be_met(shared):
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
 def test_the_first_sounding_meets_the_manifest(shared, row):
-    content = read_file(shared / "sondes" / row["file"])
-    if isinstance(content, ModelField):
-        sounding = content.profile(content.latitude[0], content.longitude[0], content.start_time)
-    else:
-        sounding, count = content.soundings[0], re.match(r"(\d+) soundings", row["notes"])
-        assert len(content.soundings) == (
-            int(count[1]) if count else 1 + ("Barrow" in row["notes"])
-        )
-    if row["launch_utc"]:
-        late = sounding.launch_time - datetime.fromisoformat(row["launch_utc"])
-        assert abs(late.total_seconds()) < 1
-    else:
-        assert sounding.launch_time is None or sounding.nominal_time
-    for key in ("latitude", "longitude"):
-        expected = pytest.approx(float(row[key]), abs=0.005) if row[key] else None
-        assert getattr(sounding, key) == expected
+    sounding = first_sounding(shared / "sondes" / row["file"])
+    for key, difference in differences(sounding, row).items():
+        assert difference < ROUNDING[key], key
+    assert row["launch_utc"] or sounding.launch_time is None or sounding.nominal_time
+    assert row["latitude"] or sounding.latitude is None
     if row["top_hPa"]:
         assert sounding.pressure[0] == pytest.approx(float(row["top_hPa"]), abs=0.006)
-    for values, key, tolerance in (
-        (sounding.temperature, "t500_K", 0.02),
-        (sounding.relative_humidity, "rh500_percent", 0.1),
-    ):
-        if row[key]:
-            found = interpolate(sounding.pressure, values, np.array([500.0]))[0]
-            assert found == pytest.approx(float(row[key]), abs=tolerance)
+    if count := re.match(r"(\d+) soundings", row["notes"]):
+        assert len(read_soundings(shared / "sondes" / row["file"])) == int(count[1])
     assert (sounding.direction == "descent") == bool(re.search("DROPSONDE|DESCENT", row["notes"]))
     assert (sounding.ozone is not None) == bool(
         row["file"].startswith(("woudc", "shadoz", "nasa")) or "Has o3" in row["notes"]

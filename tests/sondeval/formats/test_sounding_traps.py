@@ -111,6 +111,20 @@ def test_an_archive_cut_off_gives_the_soundings_before_the_cut(saved, pack):
     assert "cut off" in " ".join([*last.warnings, *content.warnings])
 
 
+def test_dropsondes_of_one_hour_keep_their_own_parts(saved):
+    upper, lower = (part.replace("TT", "XX") for part in flight.temp_parts()[:2])
+    reports = [
+        part.replace("01234", f"99{north} 71075 15557").replace("11600 047", f"11600 0{cold}")
+        for part in (upper, lower)
+        for north, cold in ((452, 47), (460, 67))
+    ]
+    drops = read_soundings(saved("".join(reports)))
+    assert [(one.latitude, one.parts) for one in drops] == [(45.2, "AB"), (46, "AB")]
+    assert [one.temperature[one.pressure == 600] for one in drops] == pytest.approx(
+        [268.45, 266.45]
+    )
+
+
 def test_one_bad_member_stops_no_other(made, saved):
     members = {"a": made("graw.txt"), "notes": b"Rain.", "b": made("arm.cdf"), "._a": b"\0\5"}
     content = read_file(saved(zipped(members)))
@@ -229,3 +243,19 @@ def test_what_the_user_knows_fills_a_gap_and_overrules_no_file(made, read_one):
     ):
         with pytest.raises(InputError, match="given"):
             read_one(made("graw.txt"), known)
+
+
+def test_the_page_of_wyomings_new_service(made, read_one):
+    rows = made("wyoming.txt").decode().split("\n", 1)[1].split("Station information")[0]
+    sounding = read_one(
+        "<H1>Observations for Station 01234 at 12 UTC 21 Jul 2020</H1>\n<H3>SIMULATED</H3>\n"
+        f"<I>Latitude: {NORTH} Longitude: {EAST}</I>\n<PRE>"
+        f"{rows.replace('SKNT', 'SPED').replace('knot', ' m/s')}</PRE>\n"
+    )
+    assert (sounding.identifier, sounding.latitude, sounding.longitude) == ("01234", NORTH, EAST)
+    assert np.hypot(sounding.eastward_wind, sounding.northward_wind) == pytest.approx(19)
+
+
+def test_a_plain_table_with_a_heading_of_vaisalas_keeps_its_keys(made, read_one):
+    sounding = read_one(made("table.csv").replace(b"time [s]", b"elapsed time [s]"))
+    assert (sounding.format, sounding.simulated) == ("sounding table", True)
