@@ -12,13 +12,15 @@ from sondeval.profiles.coverage import coverage_warnings
 from sondeval.profiles.quality import checked
 from sondeval.profiles.sounding import Sounding
 
+#: Dropsondes, and ships that call themselves SHIP, are told apart only by where they are.
+ANONYMOUS = ("", "SHIP")
 _SAME_FLIGHT = timedelta(hours=3)  # one part may have the launch time, another only the hour
 
 
 def merged(parts: Sequence[Sounding]) -> Sounding:
     """Join checked soundings. Where two have a level, the earlier in ``parts`` gives its values."""
     if not all(_same_flight(parts[0], part) for part in parts):
-        raise InputError("the parts are not of one flight: their stations, places or times differ")
+        raise InputError("the parts are not of one flight: their stations or times differ")
     bare = []
     for part in parts:
         stale = coverage_warnings(part)  # "ends low" was true only of the part
@@ -32,9 +34,10 @@ def flights(parts: Sequence[Sounding]) -> list[tuple[int, Sounding]]:
 
     A part that comes again unchanged is dropped. Changed, it starts another flight.
     """
-    groups: dict[tuple[str, str], list[list[int]]] = {}
+    groups: dict[tuple[object, ...], list[list[int]]] = {}
     for index, part in enumerate(parts):
-        candidates = groups.setdefault((part.identifier, part.day_and_hour), [])
+        place = (part.latitude, part.longitude) if part.identifier in ANONYMOUS else None
+        candidates = groups.setdefault((part.identifier, place, part.day_and_hour), [])
         same = [group for group in candidates if _same_flight(parts[group[0]], part)]
         if any(_repeats(parts[other], part) for group in same for other in group):
             continue
@@ -49,10 +52,6 @@ def flights(parts: Sequence[Sounding]) -> list[tuple[int, Sounding]]:
 def _same_flight(one: Sounding, other: Sounding) -> bool:
     times = one.launch_time, other.launch_time
     if times[0] and times[1] and abs(times[0] - times[1]) > _SAME_FLIGHT:
-        return False
-    # Dropsondes, and ships that call themselves SHIP, are told apart only by where they are.
-    places = [(part.latitude, part.longitude) for part in (one, other)]
-    if one.mobile and None not in (*places[0], *places[1]) and places[0] != places[1]:
         return False
     return (one.identifier, one.day_and_hour) == (other.identifier, other.day_and_hour)
 

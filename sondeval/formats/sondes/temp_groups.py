@@ -8,6 +8,7 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.errors import InputError
+from sondeval.profiles.merging import ANONYMOUS
 from sondeval.tables.units import KNOT
 
 _GROUP = re.compile(r"[\d/]{5}")
@@ -53,7 +54,7 @@ class Part:
     @property
     def name(self) -> tuple[object, ...]:
         """What a correction has in common with the report that it replaces."""
-        place = (self.latitude, self.longitude) if self.identifier in ("", "SHIP") else None
+        place = (self.latitude, self.longitude) if self.identifier in ANONYMOUS else None
         return self.identifier, place, self.letter, self.day, self.hour
 
     def columns(self) -> dict[str, Floats]:
