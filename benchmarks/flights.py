@@ -52,9 +52,7 @@ def _cases(
 
 
 def _ratio(result: Assessment) -> float:
-    if result.temperature is None or result.humidity is None:
-        return np.nan
-    return max(result.temperature.ratio, result.humidity.ratio)
+    return np.nan if result.ratio is None else result.ratio
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval import Assessment, assess, load_fast_model, read_soundings, read_spectra
+from sondeval import Assessment, Policy, assess, load_fast_model, read_soundings, read_spectra
 from sondeval.methods.adequacy.result import in_band
 from sondeval.radiance.instrument import shipped_noise
 from sondeval.radiance.training.calibration import calibrated
@@ -53,9 +53,11 @@ def main() -> None:
         real = read_spectra(path.with_suffix(".spectrum.csv"))[0]
         _show("real", result := assess(profile, real))
         _show_water_band(result, sarta)
-        dropped = (real.wavenumber >= 1190) & (real.wavenumber <= 1240)
-        fewer = replace(real, radiance=np.where(dropped, np.nan, real.radiance))
-        _show("real, without 1190–1240 cm⁻¹", assess(profile, fewer))
+        fit = (f"{name} {share:+.1%}" for name, share in result.spectroscopy_fit.items())
+        print(f"  fitted: {', '.join(fit)}")
+        _show(
+            "real, nothing discounted", assess(profile, real, Policy(discount_spectroscopy=False))
+        )
         noise = shipped_noise().sample(sarta.channel, np.random.default_rng(0))
         simulated = replace(real, channel=sarta.channel, radiance=sarta.radiance + noise)
         for name, model in models.items():

@@ -5,14 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from sondeval.cli import _options
-from sondeval.cli._output import Report, progress_bar
+from sondeval.cli._output import Report, progress_bar, shown
 from sondeval.radiance.coefficient_file import load_fast_model
 
 _ROWS = {
     "temperature": "±{:g} K",
     "humidity": "humidity × or / {:g}",
     "cloud": "black cloud",
-    "sounded_cloud": "the same, sounded",
     "cirrus": "cirrus of depth {:g}",
 }
 
@@ -21,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--cases", type=_options.between(1, 100000, int), default=600, metavar="N")
     add("--seed", type=_options.counting, default=1, metavar="N")
+    add("--sound-only", action="store_true", help="false rejects alone, in a tenth of the tests")
     add("--policy", type=Path, metavar="FILE", help="settings in TOML or JSON")
     add("--coefficients", type=Path, metavar="FILE", help="a fast model other than the shipped one")
 
@@ -31,8 +31,16 @@ def run(arguments: argparse.Namespace) -> Report:
 
     model, policy = load_fast_model(arguments.coefficients), _options.policy(arguments.policy)
     with progress_bar("Cases") as progress:
-        data = summarise(run_study(arguments.cases, arguments.seed, model, policy, progress))
-    return Report(data, [*_false_rejects(data), "", *_detection(data["detection"])])
+        trials = run_study(
+            arguments.cases,
+            arguments.seed,
+            model,
+            policy,
+            progress,
+            sound_only=arguments.sound_only,
+        )
+    data = summarise(trials)
+    return Report(data, [*_false_rejects(data), *_detection(data["detection"])])
 
 
 def _false_rejects(data: dict[str, Any]) -> list[str]:
@@ -44,12 +52,19 @@ def _false_rejects(data: dict[str, Any]) -> list[str]:
             line += "{:6.1%} ({:.1%} to {:.1%})".format(group["rate"], *group["interval"])
         lines.append(f"{line}, {group['inconclusive']} inconclusive")
     reasons = ", ".join(f"{code} {count}" for code, count in data["sound_reasons"].items())
-    return [*lines, f"  First reasons: {reasons}"]
+    ratios = ", ".join(
+        f"{share} % within {shown(ratio, '.2f')}"
+        for share, ratio in data["sound_ratio_percentiles"].items()
+    )
+    return [*lines, f"  First reasons: {reasons}", f"  Ratios: {ratios}"]
 
 
 def _detection(cells: list[dict[str, Any]]) -> list[str]:
+    if not cells:
+        return []
     heights = sorted({cell["height"] for cell in cells}, reverse=True)
     lines = [
+        "",
         "Rejected in %, by the fault's pressure over the ground's",
         " " * 24 + "".join(f"{height:6g}" for height in heights),
     ]

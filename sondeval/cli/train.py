@@ -3,6 +3,7 @@
 import argparse
 import os
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +12,13 @@ from sondeval._common import root_mean_square
 from sondeval.cli import _options
 from sondeval.cli._output import Report, progress_bar
 from sondeval.errors import InputError
+from sondeval.radiance.absorption_table import MOIST
 from sondeval.radiance.coefficient_file import save_fast_model
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.training.calibration import calibrated
+from sondeval.radiance.training.cross_check import bands
 from sondeval.radiance.training.references import read_reference
 from sondeval.spectra.channels import channels_between
-
-_REPORTED_BANDS = (645, 800, 1000, 1400, 1900, 2000)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -81,22 +82,21 @@ def run(arguments: argparse.Namespace) -> Report:
         model = verified_colder(model, LineByLineModel(spectroscopy), scenes, progress)
     save_fast_model(model, arguments.output)
     shutil.rmtree(parts)
-    return _report(model, arguments.output, bool(references))
+    return _report(model, arguments.output, bool(references), spectroscopy.unused_molecules)
 
 
-def _report(model: FastModel, output: Path, is_calibrated: bool) -> Report:
-    band = np.digitize(model.wavenumber, _REPORTED_BANDS)
+def _report(model: FastModel, output: Path, is_calibrated: bool, unused: Sequence[int]) -> Report:
     errors = {
-        f"{_REPORTED_BANDS[index - 1]}-{_REPORTED_BANDS[index]}": root_mean_square(
-            model.test_error[band == index]
-        )
-        for index in np.unique(band)
+        band: root_mean_square(model.test_error[index])
+        for band, index in bands(model.wavenumber).items()
     }
     data = {
         "output": str(output),
         "channels": len(model.channel),
         "usable_channels": len(model.usable_channels),
         "nodes": len(model.table.wavenumber),
+        "gases": sorted({block.gas for block in model.table.blocks} - {MOIST}),
+        "unused_molecules": list(unused),
         "calibrated": is_calibrated,
         "test_error_k": root_mean_square(model.test_error),
         "test_error_by_band_k": errors,
@@ -107,6 +107,9 @@ def _report(model: FastModel, output: Path, is_calibrated: bool) -> Report:
         "RMS difference from the line-by-line model, on profiles left out of training:",
         *(f"  {name:>9} cm-1  {error:.3f} K" for name, error in errors.items()),
     ]
+    if unused:
+        numbers = ", ".join(map(str, unused))
+        lines.append(f"HITRAN's molecules {numbers} were left out, as their amounts are not known.")
     if not is_calibrated:
         lines.append("With no --references, no channel is masked and none has a bias.")
     return Report(data, lines)

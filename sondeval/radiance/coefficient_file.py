@@ -77,6 +77,9 @@ def _read(path: Path, modified: int) -> FastModel:
         if (version := file.getncattr(_VERSION_ATTRIBUTE)) != _VERSION:
             raise InputError(f"its format version {version} needs a newer sondeval", path)
         data = {name: variable[...] for name, variable in file.variables.items()}
+        knots = data["knot_pressure"]
+        if knots.shape != KNOT_PRESSURE.shape or not np.allclose(knots, KNOT_PRESSURE):
+            raise InputError("its tables are on other pressures than this version's", path)
         blocks = [
             Block(group.gas, int(group.first_node), group["coefficients"][:])
             for group in file.groups.values()

@@ -88,9 +88,11 @@ class FastModel:
         by_skin = transmitted * planck_slope(self.table.wavenumber, scene.skin_temperature)
         return self.weights @ radiance.astype(float), self.weights @ by_skin
 
-    def jacobians(self, scene: Scene, cloud_layers: Sequence[int] = ()) -> Jacobians:
+    def jacobians(
+        self, scene: Scene, cloud_layers: Sequence[int] = (), *, spectroscopy: bool = False
+    ) -> Jacobians:
         """The radiance, with no bias correction, and its analytic derivatives."""
-        depth = self.table.slant_depth_derivatives(scene)
+        depth = self.table.slant_depth_derivatives(scene, spectroscopy=spectroscopy)
         nodes = top_radiance_derivatives(scene, self._node_wavenumber, depth.value)
         by_temperature, by_water = depth.by_temperature, depth.by_log_water
         by_temperature *= nodes.by_optical_depth
@@ -99,12 +101,17 @@ class FastModel:
         by_skin = nodes.by_skin_radiance * planck_slope(
             self.table.wavenumber, scene.skin_temperature
         )
+        by_spectroscopy = None
+        if depth.by_spectroscopy is not None:
+            at_nodes = np.einsum("sln,ln->ns", depth.by_spectroscopy, nodes.by_optical_depth)
+            by_spectroscopy = self.weights @ at_nodes
         return Jacobians(
             radiance=self.weights @ nodes.radiance.astype(float),
             temperature=self.weights @ by_temperature.T,
             log_water_vapour=self.weights @ by_water.T,
             skin_temperature=self.weights @ by_skin,
             cloud_effect=self.weights @ -nodes.through_layer[list(cloud_layers)].T,
+            spectroscopy=by_spectroscopy,
         )
 
     def trace_gas_error(self, scene: Scene) -> Floats:
@@ -120,6 +127,9 @@ class FastModel:
 
     def breach(self, scene: Scene) -> str | None:
         return self.training_range.breach(scene)
+
+    def warnings(self, scene: Scene) -> tuple[str, ...]:
+        return ()
 
     def with_bias(self, radiance: Floats) -> Floats:
         """What IASI would see: ``radiance`` plus the signature of what the model lacks."""

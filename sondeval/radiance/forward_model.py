@@ -8,6 +8,9 @@ from sondeval._common import Booleans, Floats, Integers
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.planck import brightness_temperature, planck
 
+#: The bias is known for a few tropical scenes only, so this share of it stays in doubt.
+BIAS_DOUBT = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
@@ -29,6 +32,7 @@ class Jacobians:
     """Channel radiances, and their derivatives as (channel, layer) or (channel,).
 
     ``cloud_effect`` is what a black cloud would add to the radiance, for each layer asked about.
+    ``spectroscopy`` has two columns: by the logarithms of water's continuum and of its line widths.
     """
 
     radiance: Floats
@@ -36,6 +40,7 @@ class Jacobians:
     log_water_vapour: Floats
     skin_temperature: Floats
     cloud_effect: Floats | None = None
+    spectroscopy: Floats | None = None
 
     def select(self, channels: Booleans | Integers) -> "Jacobians":
         arrays = {name: array for name, array in vars(self).items() if array is not None}
@@ -60,10 +65,16 @@ class ForwardModel(Protocol):
     def breach(self, scene: Scene) -> str | None:
         """In words, why the model does not hold for the scene."""
 
+    def warnings(self, scene: Scene) -> tuple[str, ...]:
+        """What makes its Jacobians less sure for the scene, whose skin is the fitted one."""
+
     def surface_terms(self, scene: Scene) -> tuple[Floats, Floats]:
         """The radiance, and its derivative by the skin temperature."""
 
-    def jacobians(self, scene: Scene, cloud_layers: Sequence[int] = ()) -> Jacobians: ...
+    def jacobians(
+        self, scene: Scene, cloud_layers: Sequence[int] = (), *, spectroscopy: bool = False
+    ) -> Jacobians:
+        """A model that cannot give the cloud's effect, or the spectroscopy's, leaves it None."""
 
     def trace_gas_error(self, scene: Scene) -> Floats:
         """The radiance at stake in not knowing ozone and the like."""

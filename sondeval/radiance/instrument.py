@@ -8,7 +8,8 @@ import numpy as np
 from scipy.linalg import cholesky_banded
 
 from sondeval._common import DATA_FOLDER, Floats, Integers
-from sondeval.errors import InputError, naming
+from sondeval.errors import naming
+from sondeval.radiance.curve_table import checked_curve
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.tables.table import Table
 
@@ -57,19 +58,11 @@ class Noise:
         """Read a plain table of ``wavenumber`` and ``noise``, the latter in units of radiance."""
         with naming(path):
             table = Table(Path(path), "wavenumber")
-            wavenumber = table.numbers("wavenumber", "wavenumber")
-            radiance = table.numbers("noise", "radiance")
-            low, high = _PLAUSIBLE_NOISE
-            for good, fault in (
-                (np.diff(wavenumber, prepend=0) > 0, "wavenumbers must be there, and ascend"),
-                (
-                    (radiance >= low) & (radiance <= high),
-                    f"the noise must be from {low:g} to {high:g} mW m-2 sr-1 cm; check the unit",
-                ),
-            ):
-                if not good.all():
-                    raise InputError(fault, line=table.row_lines[np.argmin(good)])
-        return cls(wavenumber, radiance)
+            radiance, (low, high) = table.numbers("noise", "radiance"), _PLAUSIBLE_NOISE
+            fault = f"the noise must be from {low:g} to {high:g} mW m-2 sr-1 cm; check the unit"
+            return cls(
+                *checked_curve(table, radiance, (radiance >= low) & (radiance <= high), fault)
+            )
 
     def standard_deviation(self, channel: Integers) -> Floats:
         return np.interp(channel_wavenumber(channel), self.wavenumber, self.radiance)

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from sondeval._common import Floats
-from sondeval.errors import InputError, naming
+from sondeval.errors import naming
+from sondeval.radiance.curve_table import checked_curve
 from sondeval.tables.table import Table
 
 
@@ -27,15 +28,9 @@ class Absorption:
         """Read a plain table of ``wavenumber`` and ``optical_depth``."""
         with naming(path):
             table = Table(Path(path), "wavenumber")
-            wavenumber = table.numbers("wavenumber", "wavenumber")
             depth = table.numbers("optical_depth")
-            for good, fault in (
-                (np.diff(wavenumber, prepend=0) > 0, "wavenumbers must be there, and ascend"),
-                ((depth >= 0) & (depth <= 100), "the optical depth must be from 0 to 100"),
-            ):
-                if not good.all():
-                    raise InputError(fault, line=table.row_lines[np.argmin(good)])
-        return cls(wavenumber, depth)
+            fault = "the optical depth must be from 0 to 100"
+            return cls(*checked_curve(table, depth, (depth >= 0) & (depth <= 100), fault))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,18 +7,20 @@ import numpy as np
 from sondeval._common import Floats
 from sondeval.errors import InputError
 from sondeval.radiance import absorption_table as layout
-from sondeval.radiance.absorption_table import KNOT_PRESSURE, Block
+from sondeval.radiance.absorption_table import KNOT_PRESSURE, WATER_TABLES, Block
 from sondeval.radiance.fast_model import FastModel
 
-_WATER_TABLES = ("h2o", layout.MOIST)
 _LEAST_SHARE = 1e-3  # of an absorption, which keeps its logarithm finite
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SpectroscopyError:
-    """Relative changes, so that 0.05 is 5 % more. The first three are water's."""
+    """Relative changes, so that 0.05 is 5 % more. The first three are water's.
 
-    line_strength: float = 0.0
+    ``line_strength`` may also be given by node, for lines that are each wrong in their own way.
+    """
+
+    line_strength: Floats | float = 0.0
     broadening: float = 0.0
     continuum: float = 0.0
     carbon_dioxide: float = 0.0
@@ -33,8 +35,8 @@ def perturbed(model: FastModel, error: SpectroscopyError) -> FastModel:
         raise InputError("the coefficient file does not keep water's continuum apart; train anew")
     blocks = []
     for block in model.table.blocks:
-        if block.gas in _WATER_TABLES:
-            block = _water(block, continuum[_WATER_TABLES.index(block.gas)], error)
+        if block.gas in WATER_TABLES:
+            block = _water(block, continuum[WATER_TABLES.index(block.gas)][:, block.nodes], error)
         elif block.gas == "co2":
             coefficients = block.coefficients.copy()
             coefficients[:, 0] += np.log1p(error.carbon_dioxide)
@@ -54,6 +56,7 @@ def _water(block: Block, continuum: Floats, error: SpectroscopyError) -> Block:
     total = np.exp(basis @ widened)
     smooth = np.exp(basis @ continuum) * KNOT_PRESSURE.astype(np.float32)[:, None, None]
     share = smooth / total
-    factor = (1 + error.line_strength) * (1 - widening * share) + (1 + error.continuum) * share
+    strength = np.asarray(error.line_strength, np.float32)
+    factor = (1 + strength) * (1 - widening * share) + (1 + error.continuum) * share
     change = np.linalg.pinv(basis) @ np.log(np.maximum(factor, _LEAST_SHARE))
     return replace(block, coefficients=(widened + change).astype(np.float32))

@@ -17,6 +17,7 @@ _ZENITH_TOLERANCE = 1.0  # degrees
 _TEMPERATURE_TOLERANCE = 1.0  # K RMS
 _HUMIDITY_TOLERANCE = 0.25  # RMS in ln q
 _COMPARED_BELOW = 300.0  # hPa; higher up, the two top-ups may rightly differ
+_SKIN_TOLERANCE = 1.0  # K; each one moves a ratio by about 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +74,15 @@ class SuppliedModel:
                     self.name,
                 )
 
+    def warnings(self, scene: Scene) -> tuple[str, ...]:
+        """The air's Jacobians depend on its contrast with the skin, and cannot be made anew."""
+        if abs(scene.skin_temperature - self.skin_temperature) <= _SKIN_TOLERANCE:
+            return ()
+        return (
+            f"The supplied Jacobians are for a skin of {self.skin_temperature:.1f} K. Compute them "
+            f"again for the fitted {scene.skin_temperature:.1f} K, as the ratios depend on it.",
+        )
+
     def surface_terms(self, scene: Scene) -> tuple[Floats, Floats]:
         """A radiance is linear in the skin's Planck radiance, so this is exact."""
         wavenumber, given, skin = self.wavenumber, self.skin_temperature, scene.skin_temperature
@@ -80,7 +90,9 @@ class SuppliedModel:
         change = transmitted * (planck(wavenumber, skin) - planck(wavenumber, given))
         return self.linearised.radiance + change, transmitted * planck_slope(wavenumber, skin)
 
-    def jacobians(self, scene: Scene, cloud_layers: Sequence[int] = ()) -> Jacobians:
+    def jacobians(
+        self, scene: Scene, cloud_layers: Sequence[int] = (), *, spectroscopy: bool = False
+    ) -> Jacobians:
         """Each supplied level stands for a slab, whose Jacobian is shared out over the layers."""
         levels = scene.atmosphere.level_pressure
         edges = np.concatenate([[0], (self.pressure[1:] + self.pressure[:-1]) / 2, [np.inf]])

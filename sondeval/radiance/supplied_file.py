@@ -7,32 +7,33 @@ import numpy as np
 
 from sondeval._common import Floats, file_sha256, written_whole
 from sondeval.errors import InputError, naming
+from sondeval.radiance import checked_netcdf as checked
+from sondeval.radiance.checked_netcdf import Quantity
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.forward_model import Calibration, Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied import SuppliedModel
 from sondeval.radiance.training.calibration import least_model_error
-from sondeval.spectra.channels import channel_wavenumber, nearest_channel
+from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.planck import brightness_temperature, planck_slope
-from sondeval.tables import units
 
-_RADIANCE = "mW m-2 sr-1 cm"
-_BOTH = ("channel", "level")
-_ANY = (-np.inf, np.inf)
-#: Each variable's dimensions, unit, the kind by which other units are converted, and limits.
-_LAYOUT: dict[str, tuple[tuple[str, ...], str, str | None, tuple[float, float]]] = {
-    "wavenumber": (("channel",), "cm-1", "wavenumber", (645, 2760)),
-    "pressure": (("level",), "hPa", "pressure", (1e-6, 1150)),
-    "temperature": (("level",), "K", "temperature", (100, 400)),
-    "water_vapour": (("level",), "mol/mol", "mole fraction", (1e-12, 0.2)),
-    "skin_temperature": ((), "K", "temperature", (150, 360)),
-    "satellite_zenith_angle": ((), "degree", None, (0, 90)),
-    "radiance": (("channel",), _RADIANCE, "radiance", (1e-6, 300)),
-    "temperature_jacobian": (_BOTH, f"{_RADIANCE} K-1", None, _ANY),
-    "log_water_vapour_jacobian": (_BOTH, _RADIANCE, None, _ANY),
-    "skin_temperature_jacobian": (("channel",), f"{_RADIANCE} K-1", None, _ANY),
-    "bias": (("channel",), "K", None, (-20, 20)),
-    "model_error": (("channel",), "K", None, (0, 100)),
+_VERSION_ATTRIBUTE = "sondeval_calculated_version"
+_VERSION = 1
+_CHANNEL, _LEVEL, _BOTH = ("channel",), ("level",), ("channel", "level")
+_PER_KELVIN = Quantity(f"{checked.RADIANCE} K-1")
+_LAYOUT: dict[str, tuple[tuple[str, ...], Quantity]] = {
+    "wavenumber": (_CHANNEL, checked.WAVENUMBER),
+    "pressure": (_LEVEL, checked.PRESSURE),
+    "temperature": (_LEVEL, checked.AIR_TEMPERATURE),
+    "water_vapour": (_LEVEL, Quantity("mol/mol", "mole fraction", 1e-12, 0.2)),
+    "skin_temperature": ((), checked.SKIN_TEMPERATURE),
+    "satellite_zenith_angle": ((), checked.ZENITH_ANGLE),
+    "radiance": (_CHANNEL, checked.CHANNEL_RADIANCE),
+    "temperature_jacobian": (_BOTH, _PER_KELVIN),
+    "log_water_vapour_jacobian": (_BOTH, Quantity(checked.RADIANCE, "radiance")),
+    "skin_temperature_jacobian": (_CHANNEL, _PER_KELVIN),
+    "bias": (_CHANNEL, Quantity("K", None, -20, 20)),
+    "model_error": (_CHANNEL, Quantity("K", None, 0, 100)),
 }
 _OPTIONAL = ("bias", "model_error")
 
@@ -41,16 +42,15 @@ def load_calculated(path: Path | str) -> SuppliedModel:
     """For ``assess(…, model=)``, in place of the built-in model."""
     path = Path(path)
     with naming(path):
-        with netCDF4.Dataset(path) as file:
+        with checked.opened(path) as file:
+            if (version := str(getattr(file, _VERSION_ATTRIBUTE, _VERSION))) != str(_VERSION):
+                raise InputError(f"its format version {version} needs a newer sondeval")
             wanted = [name for name in _LAYOUT if name in file.variables or name not in _OPTIONAL]
             data = {name: _read(file, name) for name in wanted}
-        channel = nearest_channel(data["wavenumber"])
+        channel = checked.iasi_channels(data["wavenumber"])
         wavenumber = channel_wavenumber(channel)
-        if not len(channel) or abs(wavenumber - data["wavenumber"]).max() > 0.02:
-            raise InputError("its wavenumbers are not those of IASI's channels")
-        for name, values in (("wavenumber", channel), ("pressure", data["pressure"])):
-            if len(np.unique(values)) < len(values):
-                raise InputError(f"a {name} is there twice")
+        if len(np.unique(data["pressure"])) < len(data["pressure"]):
+            raise InputError("a pressure is there twice")
         _check_jacobians(wavenumber, data)
     row, level = np.argsort(channel), np.argsort(data["pressure"])
     calibration = Calibration(
@@ -79,23 +79,11 @@ def load_calculated(path: Path | str) -> SuppliedModel:
 
 
 def _read(file: netCDF4.Dataset, name: str) -> Floats:
-    dimensions, unit, kind, (low, high) = _LAYOUT[name]
-    if name not in file.variables:
-        raise InputError(f"there is no variable {name}")
-    variable = file[name]
-    if sorted(variable.dimensions) != sorted(dimensions):
+    dimensions, quantity = _LAYOUT[name]
+    values, found = quantity.read(file, name), file[name].dimensions
+    if sorted(found) != sorted(dimensions):
         raise InputError(f"{name} must have the dimensions ({', '.join(dimensions)})")
-    if not np.issubdtype(variable.dtype, np.number):
-        raise InputError(f"{name} must hold numbers")
-    values: Floats = np.ma.filled(np.ma.asarray(variable[...], float), np.nan)
-    if variable.dimensions != dimensions:
-        values = values.T
-    if kind:
-        values = units.convert(values, str(getattr(variable, "units", unit)), kind)
-    if not np.all(np.isfinite(values) & (values >= low) & (values <= high)):
-        limits = f", or is not from {low:g} to {high:g} {unit}" if np.isfinite(low) else ""
-        raise InputError(f"a value of {name} is missing{limits}")
-    return np.asarray(values)
+    return values if found == dimensions else values.T
 
 
 def _check_jacobians(wavenumber: Floats, data: dict[str, Floats]) -> None:
@@ -109,7 +97,7 @@ def _check_jacobians(wavenumber: Floats, data: dict[str, Floats]) -> None:
             "not of brightness temperature"
         )
     moistening = np.abs(data["log_water_vapour_jacobian"]).sum(axis=1) / per_kelvin
-    if not 0.1 < moistening.max() < 100:
+    if not 0.1 < moistening.max() < 50:
         raise InputError("the humidity Jacobian has an impossible size; it must be by ln q")
 
 
@@ -132,9 +120,10 @@ def save_calculated(model: FastModel, scene: Scene, path: Path) -> None:
     }
     with written_whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
         file.title = "Simulated IASI radiances and Jacobians, by sondeval's fast model"
+        file.setncattr(_VERSION_ATTRIBUTE, _VERSION)
         file.createDimension("channel", len(model.channel))
         file.createDimension("level", len(air.pressure))
-        for name, (dimensions, unit, *_) in _LAYOUT.items():
+        for name, (dimensions, quantity) in _LAYOUT.items():
             variable = file.createVariable(name, "f4", dimensions)
-            variable.units = unit
+            variable.units = quantity.unit
             variable[...] = data[name]

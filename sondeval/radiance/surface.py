@@ -7,6 +7,7 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.errors import InputError, naming
+from sondeval.radiance.curve_table import checked_curve
 from sondeval.tables.table import Table
 
 SURFACES = ("land", "sea", "snow", "vegetation", "desert")
@@ -42,7 +43,6 @@ _TYPICAL = {
     },
 }  # fmt: skip
 _LEAST_EMISSIVITY = 0.3  # only bare metal is lower; a table of reflectances is the likelier cause
-_THERMAL_INFRARED = (645.0, 2760.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,29 +61,12 @@ class Emissivity:
         """Read a plain table of ``wavenumber`` and ``emissivity``, in either order."""
         with naming(path):
             table = Table(Path(path), "wavenumber")
-            wavenumber = table.numbers("wavenumber", "wavenumber")
             value = table.numbers("emissivity")
             if table.unit("emissivity") in ("%", "percent"):
                 value = value / 100
-            direction = np.sign(wavenumber[-1] - wavenumber[0]) or 1
-            for good, fault in (
-                (wavenumber > 0, "the wavenumber is missing, or not above 0"),
-                (
-                    np.append(True, direction * np.diff(wavenumber) > 0),
-                    "wavenumbers must ascend or descend, with none repeated",
-                ),
-                (
-                    (value >= _LEAST_EMISSIVITY) & (value <= 1),
-                    f"the emissivity must be from {_LEAST_EMISSIVITY} to 1, or have the unit [%]",
-                ),
-            ):
-                if not good.all():
-                    raise InputError(fault, line=table.row_lines[np.argmin(good)])
-            low, high = _THERMAL_INFRARED
-            if wavenumber.max() < low or wavenumber.min() > high:
-                raise InputError(f"the table lies outside IASI's {low:g}–{high:g} cm-1")
-        order = np.argsort(wavenumber)
-        return cls(wavenumber[order], value[order])
+            good = (value >= _LEAST_EMISSIVITY) & (value <= 1)
+            fault = f"the emissivity must be from {_LEAST_EMISSIVITY} to 1, or have the unit [%]"
+            return cls(*checked_curve(table, value, good, fault))
 
     def at(self, wavenumber: Floats) -> Floats:
         return np.interp(wavenumber, self.wavenumber, self.value).astype(wavenumber.dtype)

@@ -45,9 +45,11 @@ def top_radiance_derivatives(scene: Scene, wavenumber: Floats, slant_depth: Floa
     """Each layer acts twice: on the beam going up, and on the one that the surface reflects."""
     beams = _Beams(scene, wavenumber, slant_depth)
     transmittance = beams.transmittance
-    direct, surface_to_space = _attenuate(np.ones_like(wavenumber), transmittance)
-    reflected, _ = _attenuate(surface_to_space * (1 - beams.emissivity), transmittance[::-1])
-    reflected = reflected[::-1]
+    to_space = _level_to_space(transmittance)
+    direct, surface_to_space = to_space[:-1], to_space[-1]
+    # From a layer's base down to the surface, the transmittance is a ratio of those to space.
+    reflected = (surface_to_space**2 * (1 - beams.emissivity)) / to_space[1:]
+    np.maximum(reflected, _OPAQUE_TRANSMITTANCE, out=reflected)
 
     # The beams are not needed again, and writing over them keeps the arrays in the cache.
     through_layer = np.multiply(beams.upward_excess, direct, out=beams.upward_excess)
@@ -96,11 +98,11 @@ def _carry(beam: Floats, transmittance: Floats, emission: Floats) -> tuple[Float
     return beam, excess
 
 
-def _attenuate(start: Floats, transmittance: Floats) -> tuple[Floats, Floats]:
-    """What is left of ``start`` on entering each layer, and after the last."""
-    left = np.empty((len(transmittance) + 1, len(start)), start.dtype)
-    left[0] = start
+def _level_to_space(transmittance: Floats) -> Floats:
+    """From the top of each layer, and then from the surface."""
+    left = np.empty((len(transmittance) + 1, transmittance.shape[1]), transmittance.dtype)
+    left[0] = 1
     for above, below, passed in zip(left, left[1:], transmittance, strict=False):
         np.multiply(above, passed, out=below)
         np.maximum(below, _OPAQUE_TRANSMITTANCE, out=below)
-    return left[:-1], left[-1]
+    return left

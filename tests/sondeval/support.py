@@ -1,5 +1,6 @@
 """Simulated inputs that need no real file, and measures that several tests share."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -54,6 +55,14 @@ def standard_sounding(top=10.0, surface=1005.0, levels=400, **fields):
 def standard_scene(zenith=30.0, skin=290.0, emissivity=0.95):
     air = complete(standard_sounding(), 45.0, LAUNCH).atmosphere
     return Scene(air, zenith, skin, Emissivity.constant(emissivity))
+
+
+def only(spectrum, wanted):
+    return replace(spectrum, channel=spectrum.channel[wanted], radiance=spectrum.radiance[wanted])
+
+
+def seen(spectrum, **view):
+    return replace(spectrum, view=replace(spectrum.view, **view))
 
 
 def kelvin_apart(channel, radiance, other):

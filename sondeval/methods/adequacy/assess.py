@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from sondeval.methods.adequacy import cloud, explanation, preconditions, radiance_space, state_space
-from sondeval.methods.adequacy.cloud_fit import fit_clouds
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import Assessment, Decision, Reason
-from sondeval.profiles.clouds import cloud_layers, cloud_warning
+from sondeval.profiles.clouds import cloud_warning
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.coefficient_file import load_fast_model
@@ -40,8 +39,7 @@ def assess(
         profile.surface_air_temperature,
         emissivity or footprint_emissivity(view.land_fraction, view.satellite_zenith_angle),
     )
-    sounded = [] if sounding.is_model else cloud_layers(sounding)
-    of_cloud = cloud_warning(sounding) if sounded else ()
+    of_cloud = cloud_warning(sounding)
     result = Assessment(
         Decision.INCONCLUSIVE,
         reasons=(),
@@ -63,8 +61,9 @@ def assess(
 
     comparison = radiance_space.compare(measurement, scene, profile, policy)
     radiances = comparison.evidence
-    result = replace(result, radiances=radiances)
     skin, air = radiances.skin_temperature, profile.surface_air_temperature
+    warnings = result.warnings + model.warnings(replace(scene, skin_temperature=skin))
+    result = replace(result, radiances=radiances, warnings=warnings)
     faults = list(preconditions.channel_faults(radiances.wavenumber, policy))
     if skin - air > policy.warmest_skin_k:
         message = f"The fitted skin temperature is {skin - air:.0f} K above the air at the ground."
@@ -74,19 +73,16 @@ def assess(
 
     projection = state_space.project(comparison, profile, policy)
     temperature, humidity = projection.temperature, projection.humidity
-    result = replace(result, temperature=temperature, humidity=humidity)
-    if projection.cloud_products is not None:
-        tops = fit_clouds(projection.cloud_products, profile, comparison.cloud_layers, policy)
-        result = replace(result, cloud_tops=tops)
+    result = replace(result, **vars(projection))
     # Under cloud the ratios describe the cloud, so they are kept but not given as reasons.
     reasons = [
         *cloud.flagged_cloud(view, policy),
         *cloud.cold_skin(view, skin, air, policy),
-        *cloud.sonde_cloud(sounded, policy),
+        *cloud.sonde_cloud(of_cloud, policy),
     ]
     within = temperature.ratio <= policy.threshold and humidity.ratio <= policy.threshold
     if within and not reasons:  # the fit takes the sonde to be sound, so it says nothing otherwise
-        reasons = list(cloud.fitted_cloud(result.cloud_tops, sounded, policy))
+        reasons = list(cloud.fitted_cloud(result.cloud_tops, policy))
     if reasons:
         return replace(result, decision=Decision.REJECT, reasons=tuple(reasons))
     if within:

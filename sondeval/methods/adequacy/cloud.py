@@ -5,11 +5,9 @@ from collections.abc import Iterator, Sequence
 from sondeval.methods.adequacy.cloud_fit import CloudTop
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import Reason
-from sondeval.profiles.clouds import CloudLayer
 from sondeval.spectra.observations import View
 
 _HIGH_SUN = 70.0  # a solar zenith angle below which clear land is not much colder than the air
-_SAME_TOP = 30.0  # hPa; a little more than one of the lowest layers
 
 
 def flagged_cloud(view: View, policy: Policy) -> Iterator[Reason]:
@@ -37,26 +35,18 @@ def cold_skin(view: View, skin: float, surface_air: float, policy: Policy) -> It
         )
 
 
-def fitted_cloud(
-    tops: Sequence[CloudTop], sounded: Sequence[CloudLayer], policy: Policy
-) -> Iterator[Reason]:
-    """Alone, the spectrum must favour cloud strongly; where the sonde met that cloud, at all."""
-    for top in sorted(tops, key=lambda top: -top.evidence):
-        met = any(abs(layer.top_hpa - top.pressure) < _SAME_TOP for layer in sounded)
-        if top.evidence > (0 if met else policy.cloud_evidence):
-            yield Reason(
-                "cloud",
-                f"A cloud top near {top.pressure:.0f} hPa, at {top.temperature:.1f} K, fits the "
-                f"spectrum better than the ground does (χ² is {top.evidence:.1f} lower)"
-                + (", and the sonde left a cloud there." if met else "."),
-            )
-            return
-
-
-def sonde_cloud(sounded: Sequence[CloudLayer], policy: Policy) -> Iterator[Reason]:
-    if sounded and policy.reject_sonde_cloud:
+def fitted_cloud(tops: Sequence[CloudTop], policy: Policy) -> Iterator[Reason]:
+    """A cloud top as warm as a plausible ground shows only in the weak lines that it hides."""
+    top = max(tops, key=lambda top: top.evidence, default=None)
+    if top and top.evidence > policy.cloud_evidence:
         yield Reason(
             "cloud",
-            f"The sonde's humidity suggests cloud from {sounded[0].base_hpa:.0f} hPa up, and the "
-            "policy rejects such flights.",
+            f"A cloud top near {top.pressure:.0f} hPa, at {top.temperature:.1f} K, fits the "
+            f"spectrum better than the ground does (χ² is {top.evidence:.1f} lower).",
         )
+
+
+def sonde_cloud(warnings: Sequence[str], policy: Policy) -> Iterator[Reason]:
+    if policy.reject_sonde_cloud:
+        for warning in warnings:
+            yield Reason("cloud", f"{warning} The policy rejects such flights.")

@@ -1,8 +1,8 @@
 """Does a black cloud explain the spectrum better than a clear sky with a free skin?
 
 A cloud hides the air under it, and with it the weak water lines that this air would draw on the
-window. Either sky may adjust the profile and the emissivity a little, so that an honest sonde's
-error is not taken for cloud.
+window. Either sky may adjust the profile, the emissivity and the spectroscopy a little, so that
+an honest error in those is not taken for cloud.
 """
 
 from dataclasses import dataclass
@@ -45,8 +45,12 @@ def candidate_layers(profile: CompletedProfile, skin: float) -> list[int]:
 
 
 def emissivity_jacobian(wavenumber: Floats, by_skin: Floats, skin: float) -> Floats:
-    """As (channel, knot). Leaving out the reflected sky overstates it, which is the safe side."""
-    emitted = by_skin * planck(wavenumber, skin) / planck_slope(wavenumber, skin)
+    """As (channel, knot), for one standard deviation.
+
+    Leaving out the reflected sky overstates it, which is the safe side.
+    """
+    emitted = _EMISSIVITY_SPREAD * by_skin * planck(wavenumber, skin)
+    emitted /= planck_slope(wavenumber, skin)
     hats = [np.interp(wavenumber, _EMISSIVITY_KNOTS, hat) for hat in np.eye(len(_EMISSIVITY_KNOTS))]
     return (emitted * np.array(hats)).T
 
@@ -54,7 +58,7 @@ def emissivity_jacobian(wavenumber: Floats, by_skin: Floats, skin: float) -> Flo
 def fit_clouds(
     products: Floats, profile: CompletedProfile, layers: list[int], policy: Policy
 ) -> tuple[CloudTop, ...]:
-    """``products`` is Aᵀ Sε⁻¹ A, for A = [K, emissivity's K, the residual, each cloud's effect].
+    """``products`` is Aᵀ Sε⁻¹ A, for A = [K, errors of unit variance, each cloud's effect, r].
 
     A sky's χ² is rᵀ (Sε + K Sa Kᵀ)⁻¹ r, by Woodbury's identity. Both use the clear sky's K, which
     lets a cloudy one adjust air that it hides.
@@ -67,11 +71,11 @@ def fit_clouds(
         fine / policy.prior_temperature_k**2,
         fine / policy.prior_humidity**2,
         _SKIN_SPREAD**-2,
-        np.eye(len(_EMISSIVITY_KNOTS)) / _EMISSIVITY_SPREAD**2,
+        np.eye(free - skin - 1),
     )
     # Each sky's residual: the clear one, then that less each cloud's effect.
-    skies = -np.eye(len(layers) + 1)
-    skies[0] = 1
+    skies = -np.eye(len(layers) + 1, k=1)
+    skies[-1] = 1
     pull = products[:free, free:] @ skies
     targets = np.column_stack([pull, np.arange(free) == skin])
     solved = estimation.solve(products[:free, :free] + precision, targets)

@@ -70,7 +70,8 @@ def _radiances(assessment: Assessment) -> _Variables:
             ("calculated", _RADIANCE, "radiance calculated from the reference"),
             ("noise", _RADIANCE, "IASI's noise, one standard deviation"),
             ("expected_error", _RADIANCE, "noise, model error and effect of unmeasured layers"),
-            ("residual_size", _RADIANCE, "moving RMS of observed minus calculated"),
+            ("spectroscopy_share", _RADIANCE, "part of the residual put down to spectroscopy"),
+            ("residual_size", _RADIANCE, "moving RMS of the rest of observed minus calculated"),
         )
     }
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal
 
 from sondeval.errors import InputError
+from sondeval.methods.adequacy.channel_bias import ChannelBias, checked_bias
 
 _AVERAGES = ("weighted", "plain")
 
@@ -23,6 +24,8 @@ class Policy:
 
     # Errors
     correct_bias: bool = True
+    channel_bias_k: ChannelBias = ()
+    discount_spectroscopy: bool = True
     unmeasured_temperature_k: float = 5.0
     unmeasured_humidity: float = 0.3
     largest_unmeasured_effect_k: float = 1.0
@@ -51,6 +54,9 @@ class Policy:
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
+            if field.name == "channel_bias_k":
+                object.__setattr__(self, field.name, checked_bias(value))
+                continue
             if field.name == "average":
                 valid, wanted = value in _AVERAGES, " or ".join(_AVERAGES)
             elif field.type is bool:
@@ -76,7 +82,7 @@ class Policy:
         return cls(**settings)
 
     def settings(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"channel_bias_k": [list(pair) for pair in self.channel_bias_k]}
 
 
 def _is_number(value: object) -> bool:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sondeval._common import Booleans, Floats, Integers
+from sondeval.methods.adequacy.channel_bias import with_channel_bias
 from sondeval.methods.adequacy.cloud_fit import candidate_layers
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import RadianceEvidence, in_band
+from sondeval.methods.adequacy.spectroscopy_fit import error_patterns
 from sondeval.profiles.completion import CompletedProfile
 from sondeval.radiance.forward_model import ForwardModel, Jacobians
 from sondeval.radiance.scene import Scene
@@ -30,23 +32,29 @@ class Measurement:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """``jacobians`` are of the channels in the evidence, with a cloud in ``cloud_layers``."""
+    """``jacobians`` are of the channels in the evidence, with a cloud in ``cloud_layers``.
+
+    ``patterns`` are those of :func:`spectroscopy_fit.error_patterns` that the policy discounts.
+    """
 
     evidence: RadianceEvidence
     jacobians: Jacobians
     cloud_layers: list[int]
+    patterns: Floats
 
 
 def compare(
     measurement: Measurement, scene: Scene, profile: CompletedProfile, policy: Policy
 ) -> Comparison:
     model = measurement.model
-    scene = replace(scene, skin_temperature=fit_skin(measurement, scene, policy))
-    cloud_layers = candidate_layers(profile, scene.skin_temperature)
-    jacobians = model.jacobians(scene, cloud_layers)
+    skin, clear = fit_skin(measurement, scene, policy)
+    scene = replace(scene, skin_temperature=skin)
+    cloud_layers = candidate_layers(profile, skin)
+    jacobians = model.jacobians(scene, cloud_layers, spectroscopy=policy.discount_spectroscopy)
     calculated = jacobians.radiance
     if policy.correct_bias:
         calculated = model.calibration.corrected(model.wavenumber, calculated)
+    calculated = with_channel_bias(policy.channel_bias_k, model.channel, calculated)
     per_kelvin = planck_slope(
         model.wavenumber, brightness_temperature(model.wavenumber, calculated), calculated
     )
@@ -58,22 +66,38 @@ def compare(
     model_error = model.calibration.model_error * per_kelvin
     expected = np.sqrt(measurement.noise**2 + model_error**2 + unmeasured**2)[used]
 
-    channel, residual = model.channel[used], (measurement.observed - calculated)[used]
-    scale = expected if policy.average == "weighted" else 1.0
+    patterns: Floats = np.empty((len(calculated), 0))
+    if policy.discount_spectroscopy:
+        bias = calculated - jacobians.radiance
+        patterns = error_patterns(jacobians, bias, np.isin(model.channel, clear))
+
+    nil = np.zeros(len(expected))
     evidence = RadianceEvidence(
-        channel=channel,
+        channel=model.channel[used],
         observed=measurement.observed[used],
         calculated=calculated[used],
         noise=measurement.noise[used],
         expected_error=expected,
-        residual_size=scale * moving_rms(channel, residual / scale, policy.average_channels),
-        skin_temperature=scene.skin_temperature,
+        spectroscopy_share=nil,
+        residual_size=nil,
+        skin_temperature=skin,
     )
-    return Comparison(evidence, jacobians.select(used), cloud_layers)
+    evidence = with_residual_size(evidence, nil, policy)
+    return Comparison(evidence, jacobians.select(used), cloud_layers, patterns[used])
 
 
-def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
-    """Least squares in the clearest window channels, with nothing else adjusted.
+def with_residual_size(
+    evidence: RadianceEvidence, spectroscopy_share: Floats, policy: Policy
+) -> RadianceEvidence:
+    """Δy, the moving RMS of what is left of OBS − CALC."""
+    scale = evidence.expected_error if policy.average == "weighted" else 1.0
+    left = (evidence.residual - spectroscopy_share) / scale
+    size = scale * moving_rms(evidence.channel, left, policy.average_channels)
+    return replace(evidence, spectroscopy_share=spectroscopy_share, residual_size=size)
+
+
+def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> tuple[float, Integers]:
+    """The skin by least squares, with nothing else adjusted, and the clear channels that gave it.
 
     A radiance is linear in the skin's Planck radiance, so one forward call serves every step.
     """
@@ -94,12 +118,13 @@ def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> float:
         calculated: Floats = from_air + transmitted * planck(wavenumber, skin)
         if policy.correct_bias:
             calculated = model.calibration.corrected(wavenumber, calculated)
+        calculated = with_channel_bias(policy.channel_bias_k, model.channel, calculated)
         misfit = (observed - calculated)[clear]
         step = slope @ misfit / (slope @ slope)
         skin = float(np.clip(skin + np.clip(step, -30, 30), *_SKIN_RANGE))
         if abs(step) < 1e-4:
             break
-    return skin
+    return skin, model.channel[clear]
 
 
 def moving_rms(channel: Integers, values: Floats, width: int) -> Floats:

@@ -1,6 +1,7 @@
 """What the test returns."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -41,13 +42,17 @@ class Reason:
 
 @dataclass(frozen=True, eq=False)
 class RadianceEvidence:
-    """By channel used, in mW m⁻² sr⁻¹ cm. ``residual_size`` is Calbet's Δy."""
+    """By channel used, in mW m⁻² sr⁻¹ cm.
+
+    ``residual_size`` is Calbet's Δy, of the residual less ``spectroscopy_share``.
+    """
 
     channel: Integers
     observed: Floats
     calculated: Floats
     noise: Floats
     expected_error: Floats
+    spectroscopy_share: Floats
     residual_size: Floats
     skin_temperature: float
 
@@ -108,6 +113,14 @@ class Assessment:
     temperature: StateEvidence | None = None
     humidity: StateEvidence | None = None
     cloud_tops: tuple[CloudTop, ...] = ()
+    spectroscopy_fit: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def ratio(self) -> float | None:
+        """The larger of the two, which is held against the threshold."""
+        if self.temperature is None or self.humidity is None:
+            return None
+        return max(self.temperature.ratio, self.humidity.ratio)
 
     def summary(self) -> dict[str, Any]:
         """Plain values, as ``sondeval assess --json`` prints them."""
@@ -121,6 +134,7 @@ class Assessment:
             "threshold": self.policy.threshold,
             "skin_temperature_k": radiances.skin_temperature if radiances else None,
             "cloud_evidence": max((top.evidence for top in self.cloud_tops), default=None),
+            "spectroscopy_fit": dict(self.spectroscopy_fit),
             "channels_used": len(radiances.channel) if radiances else 0,
             "bands": radiances.by_band() if radiances else {},
             "simulated": self.simulated,

@@ -4,50 +4,61 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval._common import Booleans
 from sondeval.methods import estimation
-from sondeval.methods.adequacy.cloud_fit import emissivity_jacobian
+from sondeval.methods.adequacy.cloud_fit import CloudTop, emissivity_jacobian, fit_clouds
 from sondeval.methods.adequacy.policy import Policy
-from sondeval.methods.adequacy.radiance_space import Comparison
-from sondeval.methods.adequacy.result import StateEvidence
+from sondeval.methods.adequacy.radiance_space import Comparison, with_residual_size
+from sondeval.methods.adequacy.result import RadianceEvidence, StateEvidence
+from sondeval.methods.adequacy.spectroscopy_fit import fit_patterns, relative_errors
 from sondeval.profiles.completion import CompletedProfile
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """``cloud_products`` is what :func:`cloud_fit.fit_clouds` takes, if any cloud was computed."""
+    """``radiances`` are the comparison's, with the share of spectroscopy taken out of Δy."""
 
+    radiances: RadianceEvidence
     temperature: StateEvidence
     humidity: StateEvidence
-    cloud_products: Floats | None
+    cloud_tops: tuple[CloudTop, ...]
+    spectroscopy_fit: dict[str, float]
 
 
 def project(comparison: Comparison, profile: CompletedProfile, policy: Policy) -> Projection:
     """Temperature and ln q by Sx = (Kᵀ Sε⁻¹ K + Sa⁻¹)⁻¹ and Δx = Sx Kᵀ Sε⁻¹ Δy (eqs. 4 and 6)."""
-    radiances, jacobians = comparison.evidence, comparison.jacobians
+    radiances, jacobians, patterns = comparison.evidence, comparison.jacobians, comparison.patterns
     pressure = profile.atmosphere.pressure
-    white = estimation.MeasurementError(radiances.channel, radiances.expected_error).whiten(
+    error = estimation.MeasurementError(radiances.channel, radiances.expected_error)
+    clouds = [] if jacobians.cloud_effect is None else list(jacobians.cloud_effect.T)
+    white = error.whiten(
         jacobians.temperature,
         jacobians.log_water_vapour,
         jacobians.skin_temperature,
-        by_emissivity := emissivity_jacobian(
+        patterns,
+        emissivity_jacobian(
             radiances.wavenumber, jacobians.skin_temperature, radiances.skin_temperature
         ),
+        *clouds,
         radiances.residual,
-        *([] if jacobians.cloud_effect is None else [jacobians.cloud_effect]),
-        radiances.residual_size,
     )
     products = white.T @ white
-    states = 2 * len(pressure) + 1
     precision = estimation.prior_precision(
         len(pressure),
         policy.prior_temperature_k,
         policy.prior_humidity,
         policy.prior_correlation_length,
     )
+    states = len(precision)
     covariance = estimation.inverse(products[:states, :states] + precision)
-    adequacy = covariance @ products[:states, -1]
-    signed = covariance @ products[:states, states + by_emissivity.shape[1]]
+
+    fitted = slice(states + patterns.shape[1])
+    amounts = fit_patterns(products[fitted, fitted], products[fitted, -1], precision)
+    radiances = with_residual_size(radiances, patterns @ amounts, policy)
+    sized_and_signed = error.whiten(
+        radiances.residual_size, radiances.residual - radiances.spectroscopy_share
+    )
+    adequacy, signed = (covariance @ (sized_and_signed.T @ white)[:, :states].T).T
     retrieval = np.sqrt(np.diag(covariance))
 
     def evidence(part: slice, measured: Booleans, top: float) -> StateEvidence:
@@ -56,7 +67,9 @@ def project(comparison: Comparison, profile: CompletedProfile, policy: Policy) -
 
     layout = estimation.StateLayout(len(pressure))
     return Projection(
+        radiances,
         evidence(layout.temperature, profile.temperature_measured, policy.temperature_top_hpa),
         evidence(layout.log_water_vapour, profile.humidity_measured, policy.humidity_top_hpa),
-        None if jacobians.cloud_effect is None else products[:-1, :-1],
+        fit_clouds(products, profile, comparison.cloud_layers, policy) if clouds else (),
+        relative_errors(amounts),
     )

@@ -51,6 +51,7 @@ def budget_dataset(budgets: Sequence[ErrorBudget]) -> "xarray.Dataset":
         {
             "title": "Error budget of a humidity retrieval" + " (simulated data)" * simulated,
             "source": f"sondeval {__version__}",
+            "sondeval_budget_version": 1,
             "simulated": int(simulated),
         },
     )

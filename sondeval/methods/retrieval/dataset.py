@@ -22,6 +22,7 @@ def retrieval_dataset(retrieval: Retrieval) -> "xarray.Dataset":
         "Conventions": "CF-1.8",
         "title": "Retrieval from IASI" + (" (simulated data)" if retrieval.simulated else ""),
         "source": f"sondeval {__version__}",
+        "sondeval_retrieval_version": 1,
         "setup": retrieval.setup,
         "converged": int(retrieval.converged),
         "reason": retrieval.reason,

@@ -12,8 +12,8 @@ from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.scene import Scene
 
 MOST_ITERATIONS = 40
-#: The iteration ends when a full step would lower the cost by less than this. The state is then
-#: far nearer to the minimum than its own error, which in these units is its number of elements.
+#: When a full step would lower the cost by less than this, the minimum is within one standard
+#: deviation, and that step is the last.
 _SETTLED = 1.0
 _FIRST_DAMPING = 100.0
 
@@ -72,6 +72,9 @@ def minimise(problem: Problem, start: Floats) -> tuple[Point, int, bool]:
             damping = max(4 * damping, 1.0)
         elif gained > 0.5 * promised:
             damping /= 10
-        if promised < 30 * _SETTLED and problem.step(point, 0.0)[1] < _SETTLED:
-            return point, iteration, True
+        if promised < 30 * _SETTLED:
+            step, promised = problem.step(point, 0.0)
+            if promised < _SETTLED:
+                last = problem.at(point.state + step)
+                return (last if last.cost < point.cost else point), iteration + 1, True
     return point, MOST_ITERATIONS, False

@@ -39,8 +39,10 @@ CLIMATES = {
 }
 LARGEST_ZENITH_ANGLE = 58.0
 
-#: Standard deviations. Those of water's lines are half of Borger's (2018) bounds.
+#: Standard deviations of strength, width, continuum and CO₂. Borger (2018) has 5, 5 and 10 %.
 _SPECTROSCOPY = (0.025, 0.025, 0.10, 0.01)
+#: Of water's strengths from one cm⁻¹ to the next: an error that the test has no pattern for.
+_LINE_SCATTER = 0.02
 _BIAS_SPREAD = 0.5  # of the missing gases' signature
 _EMISSIVITY_SPREAD = 0.005
 #: K, ln q and depth in ln p: the sonde's calibration, and the air between it and the footprint.
@@ -92,11 +94,19 @@ def make_case(climate: str, model: FastModel, random: np.random.Generator) -> Ca
         float(air.temperature[-1] + excess),
         Emissivity(wavenumber, np.minimum(believed.at(wavenumber) + wrong, 1)),
     )
-    physics = perturbed(model, SpectroscopyError(*random.normal(0, _SPECTROSCOPY)))
-    bias = model.calibration.bias * random.normal(1, _BIAS_SPREAD)
-    physics = replace(physics, calibration=replace(model.calibration, bias=bias))
-    seed = int(random.integers(2**32))
+    physics, seed = _nature(model, random), int(random.integers(2**32))
     return Case(climate, view, air, _flown(air, random), scene, believed, physics, seed)
+
+
+def _nature(model: FastModel, random: np.random.Generator) -> FastModel:
+    strength, *others = random.normal(0, _SPECTROSCOPY)
+    interval = model.table.wavenumber.astype(int)
+    scatter = random.normal(0, _LINE_SCATTER, interval.max() + 1)[interval]
+    bias = model.calibration.bias * random.normal(1, _BIAS_SPREAD)
+    return replace(
+        perturbed(model, SpectroscopyError(strength + scatter, *others)),
+        calibration=replace(model.calibration, bias=bias),
+    )
 
 
 def _weather(view: View, ground: float, spread: float, random: np.random.Generator) -> Sounding:
@@ -111,13 +121,13 @@ def _weather(view: View, ground: float, spread: float, random: np.random.Generat
         return np.interp(np.log(pressure), np.log(mean.pressure), values)
 
     temperature = on_levels(layers[0])
-    water = np.minimum(np.exp(on_levels(layers[1])), saturation(pressure, temperature))
+    water = np.minimum(np.exp(on_levels(layers[1])), _saturation(pressure, temperature))
     return Sounding(
         pressure, temperature, water, view.time, view.latitude, 0.0, "", "model", simulated=True
     )
 
 
-def saturation(pressure: Floats, temperature: Floats) -> Floats:
+def _saturation(pressure: Floats, temperature: Floats) -> Floats:
     """Over ice or over water, whichever holds less."""
     return np.minimum(
         humidity.from_dewpoint(temperature, pressure),

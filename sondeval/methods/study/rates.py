@@ -12,6 +12,7 @@ from sondeval.methods.study.trials import Trial
 
 _Z = 1.96
 _STEEP = 40.0  # degrees
+_PERCENTILES = (50, 90, 95, 98, 99)
 
 
 def rejection_rate(trials: Sequence[Trial]) -> dict[str, Any]:
@@ -38,6 +39,7 @@ def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
         climate: [trial for trial in sound if trial.climate == climate] for climate in CLIMATES
     }
     groups[f"zenith over {_STEEP:g}"] = [trial for trial in sound if trial.zenith_angle > _STEEP]
+    ratios = [trial.ratio for trial in sound if trial.ratio is not None]
     cells = defaultdict(list)
     for trial in trials:
         if trial.kind != "sound":
@@ -48,6 +50,10 @@ def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
         "assessments": len(trials),
         "false_rejects": {name: rejection_rate(group) for name, group in groups.items()},
         "sound_reasons": dict(Counter(trial.reason for trial in sound)),
+        "sound_ratio_percentiles": {
+            str(share): float(np.percentile(ratios, share)) if ratios else None
+            for share in _PERCENTILES
+        },
         "detection": [
             {"fault": kind, "size": size, "height": height} | rejection_rate(cell)
             for (kind, size, height), cell in sorted(cells.items())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from sondeval._common import Progress, no_progress
 from sondeval.methods.adequacy.assess import assess
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import Decision
-from sondeval.methods.study.cases import CLIMATES, Case, make_case, saturation
+from sondeval.methods.study.cases import CLIMATES, Case, make_case
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.particles import Absorption, ParticleLayer
@@ -26,12 +26,11 @@ CIRRUS_DEPTHS = (0.03, 0.1, 0.3)
 
 _FAULT_WIDTH = 0.25  # σ in ln p
 _FAULTS_A_CASE = 7
-_CLOUD_THICKNESS = 0.95  # its top's pressure over its base's
 
 
 @dataclass(frozen=True)
 class Trial:
-    """``kind`` is ``sound``, a key of ``SIZES``, ``cloud``, ``sounded_cloud`` or ``cirrus``."""
+    """``kind`` is ``sound``, a key of ``SIZES``, ``cloud`` or ``cirrus``."""
 
     climate: str
     zenith_angle: float
@@ -40,21 +39,29 @@ class Trial:
     height: float
     decision: Decision
     reason: str
+    ratio: float | None
 
 
 def run_study(
-    count: int, seed: int, model: FastModel, policy: Policy, progress: Progress = no_progress
+    count: int,
+    seed: int,
+    model: FastModel,
+    policy: Policy,
+    progress: Progress = no_progress,
+    *,
+    sound_only: bool = False,
 ) -> list[Trial]:
     """Climates take turns, and each climate's cases take turns at the faults."""
     model, trials = model.select(model.usable_channels), []
+    each = 1 if sound_only else None
     for number in range(count):
         progress(number, count)
         turn, site = divmod(number, len(CLIMATES))
         random = np.random.default_rng([seed, number])
         case = make_case(list(CLIMATES)[site], model, random)
-        for label, sonde, spectrum in _variants(case, turn, random):
+        for label, sonde, spectrum in islice(_variants(case, turn, random), each):
             result = assess(sonde, spectrum, policy, model=model, emissivity=case.emissivity)
-            outcome = result.decision, result.reasons[0].code
+            outcome = result.decision, result.reasons[0].code, result.ratio
             trials.append(Trial(case.climate, case.view.satellite_zenith_angle, *label, *outcome))
     progress(count, count)
     return trials
@@ -79,15 +86,7 @@ def _variants(
     height = CLOUD_HEIGHTS[turn % len(CLOUD_HEIGHTS)]
     overcast = case.spectrum(case.scene.overcast(height * ground))
     yield ("cloud", 1, height), sonde, overcast
-    yield ("sounded_cloud", 1, height), through_cloud(sonde, height * ground), overcast
 
     depth = CIRRUS_DEPTHS[turn % len(CIRRUS_DEPTHS)]
     cirrus = ParticleLayer(0.28 * ground, 0.32 * ground, Absorption.power_law(depth, 0))
     yield ("cirrus", depth, 0.3), sonde, case.spectrum(replace(case.scene, particles=cirrus))
-
-
-def through_cloud(sonde: Sounding, top: float) -> Sounding:
-    """As it would be had the balloon crossed a cloud some 400 m thick."""
-    inside = (sonde.pressure >= top) & (sonde.pressure <= top / _CLOUD_THICKNESS)
-    wet = saturation(sonde.pressure, sonde.temperature)
-    return replace(sonde, water_vapour=np.where(inside, wet, sonde.water_vapour))

@@ -38,10 +38,14 @@ class Absorber(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Spectroscopy:
-    """``sources`` maps the name of each file that was read to its SHA-256."""
+    """``sources`` maps the name of each file that was read to its SHA-256.
+
+    ``unused_molecules`` are HITRAN's numbers of the gases that have lines but no known amount.
+    """
 
     absorbers: Sequence[Absorber]
     sources: Mapping[str, str]
+    unused_molecules: Sequence[int] = ()
 
     @classmethod
     def load(cls, folder: Path, line_files: Sequence[Path] = ()) -> "Spectroscopy":
@@ -64,7 +68,8 @@ class Spectroscopy:
             *(band for band in read_cross_sections(table_files) if band.gas not in has_lines),
         ]
         files = [*line_files, *continuum_files, *table_files]
-        return cls(absorbers, {path.name: file_sha256(path) for path in files})
+        unused = sorted(set(records["molecule"].tolist()) - set(MOLECULES))
+        return cls(absorbers, {path.name: file_sha256(path) for path in files}, unused)
 
     def has_lines(self, gas: str, low: float, high: float) -> bool:
         return any(

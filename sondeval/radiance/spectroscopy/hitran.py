@@ -58,6 +58,9 @@ def _read_file(path: Path) -> LineRecords:
     lines = np.array(rows, _LINE)
     if not all(np.isfinite(lines[name]).all() for name in _FIELDS):
         raise InputError("a line parameter is not a finite number", path)
+    for molecule, isotopologue in np.unique(lines[["molecule", "isotopologue"]]).tolist():
+        if molecule in MOLECULES and (molecule, isotopologue) not in _hapi().ISO:
+            raise InputError(f"{MOLECULES[molecule]} has no isotopologue {isotopologue}", path)
     return lines
 
 

@@ -9,12 +9,9 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.radiance.fast_model import FastModel
-from sondeval.radiance.forward_model import Calibration
+from sondeval.radiance.forward_model import BIAS_DOUBT, Calibration
 from sondeval.radiance.training.references import Reference
 from sondeval.spectra.planck import brightness_temperature
-
-#: The bias is known for a few tropical scenes only, so this share of it stays in doubt.
-_BIAS_DOUBT = 0.5
 
 
 def least_model_error(wavenumber: Floats) -> Floats:
@@ -60,7 +57,7 @@ def calibrated(model: FastModel, references: Sequence[Reference]) -> FastModel:
     calibration = Calibration(
         usable=worst <= _largest_difference(model.wavenumber),
         bias=bias,
-        model_error=np.sqrt(floor**2 + (_BIAS_DOUBT * bias) ** 2 + scatter**2),
+        model_error=np.sqrt(floor**2 + (BIAS_DOUBT * bias) ** 2 + scatter**2),
     )
     sources = json.dumps({reference.name: reference.sha256 for reference in references})
     return replace(

@@ -30,6 +30,29 @@ def test_assess_finds_the_skin_that_was_simulated(
     assert data["skin_temperature_k"] == pytest.approx(293, abs=0.01)
 
 
+def test_assess_takes_the_jacobians_in_place_of_a_model(
+    simulated, run, run_json, sounding_file, tmp_path
+):
+    simulated("--surface=desert", "--noise=1", "--jacobians", tmp_path / "k.nc")
+    command = "assess", "--sounding", sounding_file, "--spectrum", tmp_path / "out.csv"
+    assert run_json(*command)["decision"] == "reject"
+    assert run_json(*command, "--surface=desert")["decision"] == "accept"
+    assert run_json(*command, "--calculated", tmp_path / "k.nc")["decision"] == "accept"
+    assert "give no other" in run(*command, "--calculated", tmp_path / "k.nc", "--surface=sea")[2]
+
+
+def test_the_real_level_profile_gives_sartas_spectrum(run_json, shared, references, tmp_path):
+    sarta = references["iasi_20200321_a"]
+    scene = "--zenith", sarta.scene.zenith_angle, "--skin-temperature", sarta.scene.skin_temperature
+    profile = shared / "references" / "iasi_20200321_a.profile.csv"
+    run_json("simulate", profile, *scene, "--no-bias", "-o", tmp_path / "out.csv")
+    ours = read_spectra(tmp_path / "out.csv")[0]
+    band = (ours.wavenumber >= 1400) & (ours.wavenumber <= 1700)
+    channel = ours.channel[band]
+    assert len(channel) >= 1000
+    assert rms(kelvin_apart(channel, ours.radiance[band], sarta.radiance[channel - 1])) < 0.35
+
+
 def test_the_noise_is_iasis_and_follows_its_seed(simulated):
     clean, noisy = simulated(), simulated("--noise", 0)
     sigma = shipped_noise().standard_deviation(clean.channel)

@@ -1,12 +1,19 @@
 """Training on made-up lines and profiles."""
 
 import json
+from dataclasses import replace
 
 import netCDF4
+import numpy as np
 import pytest
 
+from benchmarks.experiment import Truth
 from sondeval import load_fast_model, read_spectra
 from sondeval._common import file_sha256
+from sondeval.radiance.spectroscopy.database import Spectroscopy
+from sondeval.radiance.training.pipeline import supported_channels
+from sondeval.spectra.channels import channels_between
+from tests.sondeval.made_files import water_line
 from tests.sondeval.support import kelvin_apart, rms
 
 
@@ -66,3 +73,36 @@ def test_bad_input_exits_2_before_any_training(run, command, options, cause):
     assert code == 2
     assert cause in err
     assert "Training" not in err
+
+
+def test_lines_of_ozone_open_its_band_and_the_sondes_ozone_counts(
+    run_json, command, made_spectroscopy, saved, sonde, truth, tmp_path
+):
+    def line(code, centre):
+        return code + water_line(centre, 3e-20)[3:]
+
+    # Two isotopologues of ozone, CO₂'s tenth, and ammonia, whose amount is not known.
+    records = [line(" 31", 1040.2), line(" 32", 1040.6), line(" 20", 640), line("111", 1040.4)]
+    more = saved("\n".join(records), "more.par")
+    lines = made_spectroscopy / "water.par", more
+    band = channels_between(1040, 1041)
+    assert np.isin(band, supported_channels(Spectroscopy.load(made_spectroscopy, lines))).all()
+    data = run_json(*command, "--lines", *lines, "--range", 1040, 1041)
+    assert (data["gases"], data["unused_molecules"]) == (["h2o", "o3"], [11])
+    assert data["test_error_k"] < 0.05
+
+    model = load_fast_model(tmp_path / "model.nc")
+    radiances = []
+    # The made-up training profiles have about 1 ppmv at every height.
+    for ppmv in (0.8, 1.2):
+        ozonesonde = replace(sonde, ozone=np.full(len(sonde.pressure), 1e-6 * ppmv))
+        radiances.append(model.radiance(Truth.of(ozonesonde).scene))
+    assert kelvin_apart(band, *radiances).max() > 0.5
+    assert (model.trace_gas_error(truth.scene) > 0).all()
+
+
+def test_an_isotopologue_that_does_not_exist_is_refused(run, command, made_spectroscopy, saved):
+    lines = made_spectroscopy / "water.par", saved(" 69" + water_line(1300)[3:])
+    code, _, err = run(*command, "--lines", *lines)
+    assert code == 2
+    assert "input: ch4 has no isotopologue 9" in err

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import netCDF4
 import numpy as np
 import pytest
 
@@ -89,6 +90,16 @@ def test_a_selection_gives_the_same_radiances_after_saving(model, tmp_path):
 def test_another_file_is_not_taken_for_coefficients(saved):
     with pytest.raises(InputError, match="input: not a coefficient file"):
         load_fast_model(saved("text"))
+
+
+@pytest.mark.parametrize("cause", ["needs a newer sondeval", "other pressures"])
+def test_a_file_of_another_layout_is_refused(model, tmp_path, cause):
+    save_fast_model(model.select(model.channel[:2]), tmp_path / "few.nc")
+    with netCDF4.Dataset(tmp_path / "few.nc", "a") as file:
+        file["knot_pressure"][0] = 1
+        file.sondeval_coefficient_version = 1 + ("newer" in cause)
+    with pytest.raises(InputError, match=cause):
+        load_fast_model(tmp_path / "few.nc")
 
 
 def test_the_training_range_names_what_lies_outside_it(model):

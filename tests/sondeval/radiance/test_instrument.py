@@ -67,7 +67,7 @@ def test_a_users_noise_is_read_with_its_units(saved, content):
     ("content", "cause"),
     [
         ("", "no header"),
-        (TABLE.replace("645.5", "644"), "line 3: wavenumbers must"),
+        (TABLE.replace("645.5", "645"), "line 3: wavenumbers must"),
         (TABLE.replace("0.2", "2e-6"), "line 3: the noise must be"),
         (TABLE.replace("0.2", ""), "line 3: the noise must be"),
         (TABLE.replace("mW m-2 sr-1 cm", "K"), "'K' is not a unit of radiance"),

@@ -11,17 +11,10 @@ from sondeval import Policy, assess, evidence_dataset
 from sondeval.methods.adequacy.radiance_space import moving_rms
 from sondeval.methods.estimation import prior_covariance, state_jacobian
 from sondeval.methods.simulation import simulate
+from sondeval.profiles.humidity import from_dewpoint
 from sondeval.spectra.planck import planck_slope
 from tests.sondeval.methods.test_estimation import dense_covariance
-from tests.sondeval.support import codes, rms, standard_scene, standard_sounding
-
-
-def only(spectrum, wanted):
-    return replace(spectrum, channel=spectrum.channel[wanted], radiance=spectrum.radiance[wanted])
-
-
-def seen(spectrum, **view):
-    return replace(spectrum, view=replace(spectrum.view, **view))
+from tests.sondeval.support import codes, only, rms, seen, standard_scene, standard_sounding
 
 
 def without(sonde, field, low, high):
@@ -74,7 +67,8 @@ def test_the_ratios_are_calbets_equations_in_dense_algebra(sonde, spectrum, mode
     radiances, air = result.radiances, result.profile.atmosphere
     scale = radiances.expected_error if average == "weighted" else 1
     near = abs(np.subtract.outer(radiances.channel, radiances.channel)) <= 250
-    size = scale * np.sqrt(near @ (radiances.residual / scale) ** 2 / near.sum(axis=1))
+    left = radiances.residual - radiances.spectroscopy_share
+    size = scale * np.sqrt(near @ (left / scale) ** 2 / near.sum(axis=1))
 
     scene = standard_scene(skin=radiances.skin_temperature, emissivity=0.98)
     k = state_jacobian(model.select(radiances.channel).jacobians(replace(scene, atmosphere=air)))
@@ -115,7 +109,29 @@ def test_a_thick_cloud_is_rejected_as_such(sonde, truth, top):
 
 
 def test_a_low_thick_cloud_with_no_flag_is_not_accepted(sonde, truth):
-    assert assess(sonde, truth.overcast(925).spectrum(seed=2)).decision != "accept"
+    result = assess(sonde, truth.overcast(925).spectrum(seed=2))
+    assert (result.decision, codes(result)) == ("reject", ["cloud"])
+    assert int(re.search(r"near (\d+) hPa", result.reasons[0].message)[1]) == pytest.approx(
+        925, 0.04
+    )
+
+
+def test_a_clear_ground_as_cold_as_that_cloud_is_accepted(sonde, truth):
+    scene = replace(truth.scene, skin_temperature=truth.overcast(925).scene.skin_temperature)
+    result = assess(sonde, Truth(scene, truth.view).spectrum(seed=2))
+    assert result.decision == "accept"
+    assert result.summary()["cloud_evidence"] < 0
+
+
+def test_cloud_in_the_sondes_humidity_warns_unless_the_policy_rejects_it(sonde):
+    inside = (sonde.pressure > 800) & (sonde.pressure < 860)
+    saturated = from_dewpoint(sonde.temperature, sonde.pressure)
+    sonde = replace(sonde, water_vapour=np.where(inside, saturated, sonde.water_vapour))
+    clear = Truth.of(sonde).spectrum(seed=1)
+    result = assess(sonde, clear)
+    assert result.decision == "accept"
+    assert "suggests cloud at 85" in result.warnings[0]
+    assert codes(assess(sonde, clear, Policy(reject_sonde_cloud=True))) == ["cloud"]
 
 
 def test_the_products_cloud_flag_is_heeded(sonde, spectrum):

@@ -1,9 +1,13 @@
-"""Real flights as the truth, and spectra simulated line by line with IASI's noise."""
+"""Real flights as the truth, and spectra simulated line by line with IASI's noise.
 
+Those spectra are slow to make, so the retrieval is tried on them here too.
+"""
+
+import numpy as np
 import pytest
 
 from benchmarks.experiment import FAULTS, Truth
-from sondeval import assess, read_soundings
+from sondeval import assess, read_soundings, retrieve
 from tests.sondeval.support import codes
 
 FLIGHTS = {
@@ -16,6 +20,12 @@ TWINS = {
     "Payerne by night": "gruan/PAY-*RS92*20170712*",
     "Payerne by day": "gruan/PAY-*RS92*20171024*",
 }
+
+
+def known_miss(request, reason):
+    request.applymarker(
+        pytest.mark.xfail(reason=f"a known miss: {reason}", strict=True, raises=AssertionError)
+    )
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +51,16 @@ def test_the_flight_itself_is_accepted(cases, name):
     assert assess(*cases[name]).decision == "accept"
 
 
+@pytest.mark.parametrize("name", FLIGHTS)
+def test_a_retrieval_with_no_first_guess_finds_the_flight(cases, name):
+    flight, spectrum = cases[name]
+    profile = retrieve(spectrum).profile
+    assert np.interp(500, profile.pressure, profile.temperature) == pytest.approx(
+        np.interp(500, flight.pressure, flight.temperature), abs=2
+    )
+    assert profile.humidity_dofs >= 3
+
+
 @pytest.mark.parametrize("name", TWINS)
 def test_its_twin_on_the_same_balloon_is_accepted(cases, flown, name):
     assert assess(flown(TWINS[name]), cases[name][1]).decision == "accept"
@@ -50,8 +70,7 @@ def test_its_twin_on_the_same_balloon_is_accepted(cases, flown, name):
 @pytest.mark.parametrize("name", FLIGHTS)
 def test_a_faulty_sonde_is_rejected(cases, name, fault, request):
     if (name, fault) == ("Lamont in winter", "dry"):
-        reason = "a known miss: below this low tropopause the RS92's dry bias stays under 40 %"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True, raises=AssertionError))
+        known_miss(request, "below this low tropopause the RS92's dry bias stays under 40 %")
     flight, spectrum = cases[name]
     result = assess(FAULTS[fault](flight), spectrum)
     assert result.decision == "reject"
@@ -64,9 +83,11 @@ def test_a_thick_cloud_computed_line_by_line_is_rejected(flown, line_by_line):
     assert (result.decision, codes(result)) == ("reject", ["cloud"])
 
 
-@pytest.mark.parametrize("top", [250, 400, 550])
+@pytest.mark.parametrize("top", [250, 400, 550, 700, 850])
 @pytest.mark.parametrize("name", FLIGHTS)
-def test_a_thick_cloud_computed_by_the_fast_model_is_rejected(flown, name, top):
+def test_a_thick_cloud_computed_by_the_fast_model_is_rejected(flown, name, top, request):
+    if (name, top) == ("Lamont in winter", 850):
+        known_miss(request, "this cloud hides only air that is about as warm as its top")
     flight = flown(FLIGHTS[name])
     result = assess(flight, Truth.of(flight).overcast(top).spectrum(0))
     assert (result.decision, codes(result)) == ("reject", ["cloud"])

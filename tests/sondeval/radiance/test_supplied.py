@@ -1,0 +1,126 @@
+"""The built-in model plays the other one, so every radiance here is simulated."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import xarray
+
+from benchmarks.experiment import dry, offset
+from sondeval import InputError, Policy, assess, load_calculated
+from sondeval.profiles.completion import complete
+from sondeval.radiance.supplied_file import save_calculated
+from tests.sondeval.support import seen
+
+#: A supplied file has no derivatives by spectroscopy.
+POLICY = Policy(discount_spectroscopy=False)
+JACOBIANS = ["temperature_jacobian", "log_water_vapour_jacobian"]
+
+
+@pytest.fixture
+def calculated(model, truth, sonde, tmp_path):
+    """Writes the file for a sounding, after any change to its dataset."""
+
+    def calculated(change=lambda data: data, sounding=sonde, skin=289.2, **options):
+        air = complete(sounding, truth.view.latitude, truth.view.time).atmosphere
+        scene = replace(truth.scene, atmosphere=air, skin_temperature=skin)
+        save_calculated(model.select(model.usable_channels), scene, tmp_path / "own.nc")
+        data = change(xarray.load_dataset(tmp_path / "own.nc").drop_encoding())
+        data.to_netcdf(tmp_path / "theirs.nc", **options)
+        return tmp_path / "theirs.nc"
+
+    return calculated
+
+
+def as_others_write(data):
+    """Bottom first, levels before channels, in other units."""
+    data = data.isel(level=slice(None, None, -1), channel=slice(None, None, -1)).transpose()
+    for name, factor, unit in (
+        ("pressure", 100, "Pa"),
+        ("water_vapour", 1e6, "ppmv"),
+        ("radiance", 1e-5, "W m-2 sr-1 m"),
+    ):
+        data[name] = (factor * data[name]).assign_attrs(units=unit)
+    return data
+
+
+def coarser(data):
+    """Pairs of layers as one."""
+    pairs = data.coarsen(level=2, boundary="pad")
+    return pairs.mean(keep_attrs=True).assign(pairs.sum(keep_attrs=True)[JACOBIANS])
+
+
+@pytest.mark.parametrize(("change", "within"), [(as_others_write, 0.02), (coarser, 0.06)])
+@pytest.mark.parametrize("fault", [lambda sonde: sonde, dry])
+def test_the_result_is_the_built_in_models(calculated, sonde, spectrum, fault, change, within):
+    sonde = fault(sonde)
+    ours = assess(sonde, spectrum, POLICY)
+    supplied = load_calculated(calculated(change, sonde, ours.radiances.skin_temperature))
+    theirs = assess(sonde, spectrum, POLICY, model=supplied)
+    assert theirs.decision == ours.decision
+    assert theirs.ratio == pytest.approx(ours.ratio, rel=within)
+    assert theirs.radiances.skin_temperature == pytest.approx(
+        ours.radiances.skin_temperature, abs=0.02
+    )
+    assert theirs.coefficients_sha256 != ours.coefficients_sha256
+
+
+def test_the_supplied_radiances_are_the_ones_that_decide(calculated, sonde, spectrum):
+    def brighter(data):
+        return data.assign(
+            radiance=data.radiance.where(data.wavenumber < 1300, data.radiance * 1.1)
+        )
+
+    assert assess(sonde, spectrum, model=load_calculated(calculated())).decision == "accept"
+    assert assess(sonde, spectrum, model=load_calculated(calculated(brighter))).decision == "reject"
+
+
+def test_a_skin_far_from_the_files_is_found_and_warned_of(calculated, sonde, spectrum, truth):
+    near, far = (
+        assess(sonde, spectrum, model=load_calculated(calculated(skin=skin))) for skin in (289, 280)
+    )
+    assert far.radiances.skin_temperature == pytest.approx(truth.scene.skin_temperature, abs=0.1)
+    assert near.warnings == ()
+    assert "again for the fitted 289.2 K" in far.warnings[0]
+
+
+def test_a_file_for_another_scene_is_refused(calculated, sonde, spectrum):
+    supplied = load_calculated(calculated())
+    with pytest.raises(InputError, match=r"theirs.nc: it is for a zenith angle of 30.0"):
+        assess(sonde, seen(spectrum, satellite_zenith_angle=45), model=supplied)
+    with pytest.raises(InputError, match="for another profile: its temperature"):
+        assess(offset(sonde, 3, 0), spectrum, model=supplied)
+
+
+def scaled(name, factor, **attributes):
+    return lambda data: data.assign({name: (data[name] * factor).assign_attrs(attributes)})
+
+
+@pytest.mark.parametrize(
+    ("cause", "change"),
+    [
+        ("no variable radiance", lambda data: data.drop_vars("radiance")),
+        ("must have the dimensions", lambda data: data.rename(level="layer")),
+        ("a wavenumber is there twice", lambda data: data.isel(channel=[0, 0, 1])),
+        ("a pressure is there twice", lambda data: data.isel(level=[0, 0, 1])),
+        ("not those of IASI's", scaled("wavenumber", 1.0001)),
+        ("value of radiance is missing", scaled("radiance", np.nan)),
+        ("value of water_vapour is missing, or is not from", scaled("water_vapour", 1e6)),
+        ("not of brightness temperature", scaled("temperature_jacobian", 8)),
+        ("must be in", scaled("temperature_jacobian", 1, units="K/K")),
+        ("not a unit of radiance", scaled("log_water_vapour_jacobian", 1, units="K")),
+        ("must be by ln q", scaled("log_water_vapour_jacobian", 1e3)),
+        ("needs a newer sondeval", lambda data: data.assign_attrs(sondeval_calculated_version=2)),
+    ],
+)
+def test_a_bad_file_is_refused(calculated, cause, change):
+    with pytest.raises(InputError, match=f"theirs.nc: .*{cause}"):
+        load_calculated(calculated(change))
+
+
+@pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_a_file_that_is_cut_off_is_refused(calculated, saved, kind):
+    whole = calculated(format=kind)
+    assert len(load_calculated(whole).channel) > 3000
+    with pytest.raises(InputError, match="cut off"):
+        load_calculated(saved(whole.read_bytes()[:-200]))
