@@ -1,9 +1,11 @@
 """What each format has of its own: envelopes, several flights, gaps and damage."""
 
 import gzip
+import io
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
+import openpyxl
 import pytest
 
 from sondeval import InputError, read_file, read_soundings
@@ -259,3 +261,15 @@ def test_the_page_of_wyomings_new_service(made, read_one):
 def test_a_plain_table_with_a_heading_of_vaisalas_keeps_its_keys(made, read_one):
     sounding = read_one(made("table.csv").replace(b"time [s]", b"elapsed time [s]"))
     assert (sounding.format, sounding.simulated) == ("sounding table", True)
+
+
+def test_a_workbooks_dates_and_percentages_are_read_as_shown(read_one):
+    book = openpyxl.Workbook()
+    book.active.append(["time", "pressure [hPa]", "temperature [K]", "relative_humidity [%]"])
+    for minutes, *level in ((0, 1000, 290, 0.8), (15, 500, 255, 0.35)):
+        book.active.append([LAUNCH.replace(tzinfo=None) + timedelta(minutes=minutes), *level])
+        book.active.cell(book.active.max_row, 4).number_format = "0%"
+    book.save(stream := io.BytesIO())
+    sounding = read_one(stream.getvalue())
+    assert (sounding.launch_time, sounding.elapsed.tolist()) == (LAUNCH, [900, 0])
+    assert sounding.relative_humidity == pytest.approx([35, 80])
