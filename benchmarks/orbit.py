@@ -1,6 +1,6 @@
 """A simulated native orbit of 2 GB: take one site from it, or send it through the real service.
 
-It needs 9 GB of temporary space. Exits 1 if a target is missed.
+It needs 10 GB of temporary space. Exits 1 if a target is missed.
 """
 
 import argparse
@@ -64,14 +64,15 @@ def _speed(path: Path) -> bool:
 
 
 def _service(path: Path) -> bool:
-    from tests.unattended import through_data_store, through_folder
+    from tests.unattended import assessed
 
     met, count = True, _site(path)
-    for feed in (through_folder, through_data_store):
+    for feed in ("dropped", "fetched"):
         with tempfile.TemporaryDirectory() as folder:
             start = time.monotonic()
-            decisions = Counter(one["decision"] for one in feed(path, Path(folder), count))
-            print(f"{feed.__name__}: {dict(decisions)} after {time.monotonic() - start:.0f} s")
+            matchups = assessed(Path(folder), count, **{feed: path})
+            decisions = Counter(one["decision"] for one in matchups)
+            print(f"{feed.capitalize()}: {dict(decisions)} after {time.monotonic() - start:.0f} s")
         met &= decisions == {"accept": count}
     return met
 

@@ -74,6 +74,7 @@ def describe(upload: Upload, content: IasiProduct, every: Views) -> Granule:
         end_time=every[int(np.argmax(every.time))].time,
         footprints_in_file=content.footprints_in_file,
         channels=len(content.channel) if isinstance(content, Spectra) else 0,
+        rebuilt=isinstance(content, Spectra) and content.rebuilt,
         simulated=content.simulated,
         views_sha256=arrays.save_views(every),
     )
@@ -106,11 +107,15 @@ def record(granule: Granule, kept: Iterable[Kept]) -> None:
     """Call it under the lock ``footprints``."""
     recorded = set(granule.sightings.values_list("index", flat=True))
     new = [one for one in kept if one.index not in recorded]
-    twins = _twins(granule, new)
+    if not new:
+        return
+    views = Views.join([Views.of(one.view) for one in new])
+    # Overlapping granules may have been joined into one file.
+    twins, first_telling = _twins(granule, views), same_footprint(views, views).tolist()
     for row, one in enumerate(new):
-        footprint = twins.get(row)
+        footprint = twins.get(first_telling[row])
         if footprint is None or _is_better(granule, one, footprint):
-            footprint = _take(granule, one, footprint or Footprint())
+            footprint = twins[first_telling[row]] = _take(granule, one, footprint or Footprint())
         Sighting.objects.create(
             granule=granule,
             index=one.index,
@@ -137,14 +142,13 @@ def attach(retrieval: Retrieval, footprint: Footprint) -> None:
     retrieval.save()
 
 
-def _twins(granule: Granule, kept: Sequence[Kept]) -> dict[int, Footprint]:
-    """The known footprints, by their row in ``kept``. Simulated and real ones never join."""
+def _twins(granule: Granule, ours: Views) -> dict[int, Footprint]:
+    """The known footprints, by their row in ``ours``. Simulated and real ones never join."""
     span = (granule.start_time - _CLOCK_MARGIN, granule.end_time + _CLOCK_MARGIN)
     known = Footprint.objects.filter(time__range=span, granule__simulated=granule.simulated)
     others = list(known.exclude(sightings__granule=granule).select_related("granule"))
-    if not (kept and others):
+    if not others:
         return {}
-    ours = Views.join([Views.of(one.view) for one in kept])
     found = same_footprint(ours, views_of(others))
     return {row: others[twin] for row, twin in enumerate(found) if twin >= 0}
 
@@ -154,10 +158,11 @@ def _age(granule: Granule | None) -> tuple[datetime, int]:
 
 
 def _is_better(granule: Granule, offer: Kept, present: Footprint) -> bool:
-    """A spectrum beats none, a sound one a degraded one, more channels fewer, and newer older."""
+    """A spectrum beats none, a sound one a degraded one, more channels fewer, a measured one a
+    rebuilt one, and a newer processing an older."""
 
     def merit(source: Granule, degraded: bool) -> tuple[Any, ...]:
-        return source.channels > 0, not degraded, source.channels, _age(source)
+        return source.channels > 0, not degraded, source.channels, not source.rebuilt, _age(source)
 
     return merit(granule, offer.view.degraded) > merit(present.granule, present.degraded)
 

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from collocations import arrays, footprints, launches, reading
 from collocations.models import Footprint, Granule, Launch, ModelGrid, Site
 from jobs.locks import exclusive
+from sondeval._common import Integers
 from sondeval.geometry import distance_km
 from sondeval.methods.collocation import near_any
 from sondeval.methods.recipes import COMPANION_REACH
@@ -26,20 +27,24 @@ def circles_for(granule: Granule) -> list[footprints.Circle]:
     return footprints.site_circles() + [launch.circle for launch in launches_during(granule)]
 
 
-def keep_missing(granule: Granule, circles: Sequence[footprints.Circle]) -> bool:
-    """Whether any was. The file is decoded only then, and only if retention has spared it."""
-    if granule.upload.deleted_at:
-        return False
+def missing(granule: Granule, circles: Sequence[footprints.Circle]) -> Integers:
+    """The numbers of its footprints that lie in the circles and have not been kept."""
     every = arrays.load_views(granule.views_sha256)
     recorded = list(granule.sightings.values_list("index", flat=True))
-    missing = np.setdiff1d(every.index[near_any(circles)(every)], recorded)
-    if len(missing):
-        with reading.opened(granule.upload, lambda views: np.isin(views.index, missing)) as content:
-            kept = footprints.store(content)
+    return np.setdiff1d(every.index[near_any(circles)(every)], recorded)
+
+
+def keep_missing(granule: Granule, circles: Sequence[footprints.Circle]) -> bool:
+    """Whether any was. The file is decoded only then, and only if retention has spared it."""
+    if granule.upload.deleted_at or not len(wanted := missing(granule, circles)):
+        return False
+    with reading.opened(granule.upload, lambda views: np.isin(views.index, wanted)) as content:
+        kept = footprints.store(content)
+    if kept:
         with exclusive("footprints"):
             footprints.record(granule, kept)
             reading.arrived.send(Granule, rows=[granule])
-    return bool(len(missing))
+    return bool(kept)
 
 
 def take_model_profiles(start: datetime, end: datetime) -> None:
@@ -49,11 +54,11 @@ def take_model_profiles(start: datetime, end: datetime) -> None:
     )
     for grid in grids.select_related("upload"):
         taken = set(grid.upload.sources.values_list("key", flat=True))
-        wanted = {key: rest for key, *rest in _overpasses(grid, start, end) if key not in taken}
+        wanted = {one[0]: one for one in _overpasses(grid, start, end) if one[0] not in taken}
         if not wanted:
             continue
         with reading.opened(grid.upload, keep_all) as field:
-            for key, (site, north, east, time) in wanted.items():
+            for key, site, north, east, time in wanted.values():
                 if field.covers(north, east):
                     profile = field.profile(north, east, time, site.altitude_m)
                     sha256 = arrays.save_sounding(profile)
@@ -80,7 +85,9 @@ def _overpasses(
         site__latitude=None, earliest__lte=end, latest__gte=start, **belt
     )
     places = [(one.site, one.latitude, one.longitude) for one in afloat]
-    places += [(one, one.latitude, one.longitude) for one in Site.objects.filter(**belt)]
+    places += [
+        (one, one.latitude or 0.0, one.longitude or 0.0) for one in Site.objects.filter(**belt)
+    ]
     for site, latitude, longitude in places:
         near = distance_km(latitude, longitude, north, east) <= site.criteria.radius_km
         for row in np.flatnonzero(near):

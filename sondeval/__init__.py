@@ -6,12 +6,22 @@ The names in ``__all__`` are the public library. Every submodule is internal.
 from sondeval._version import __version__
 from sondeval.errors import InputError
 from sondeval.formats.detect import open_soundings, read_file, read_soundings, read_spectra
+from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.formats.known import Known
 from sondeval.methods.adequacy.assess import assess
 from sondeval.methods.adequacy.dataset import evidence_dataset
 from sondeval.methods.adequacy.policy import Policy
 from sondeval.methods.adequacy.result import Assessment, Decision, Reason
 from sondeval.methods.budget.propagation import ErrorBudget, error_budget, temperature_swap
+from sondeval.methods.collocation import PRESETS as CRITERIA_PRESETS
+from sondeval.methods.collocation import (
+    Criteria,
+    Miss,
+    Separation,
+    collocate,
+    explain_miss,
+    near_any,
+)
 from sondeval.methods.retrieval.dataset import retrieval_dataset
 from sondeval.methods.retrieval.result import Retrieval
 from sondeval.methods.retrieval.retrieve import retrieve
@@ -22,33 +32,42 @@ from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.instrument import Noise
 from sondeval.radiance.supplied_file import load_calculated
 from sondeval.radiance.surface import SURFACES, Emissivity, surface_emissivity
-from sondeval.spectra.observations import Spectra, Spectrum, View
+from sondeval.spectra.observations import Spectra, Spectrum, View, Views
 
 __all__ = [
+    "CRITERIA_PRESETS",
     "SURFACES",
     "Assessment",
+    "Criteria",
     "Decision",
     "Emissivity",
     "ErrorBudget",
     "InputError",
     "Known",
+    "Miss",
     "ModelField",
     "Noise",
     "Policy",
     "Reason",
     "Retrieval",
+    "Retrievals",
     "RetrievedProfile",
+    "Separation",
     "Sounding",
     "Soundings",
     "Spectra",
     "Spectrum",
     "View",
+    "Views",
     "__version__",
     "assess",
+    "collocate",
     "error_budget",
     "evidence_dataset",
+    "explain_miss",
     "load_calculated",
     "load_fast_model",
+    "near_any",
     "open_soundings",
     "read_file",
     "read_soundings",

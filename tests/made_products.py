@@ -429,6 +429,38 @@ def musica_file(path, pressure, ppmv, kernel, quality=(3,), version="3.3.0"):
     return path
 
 
+def rtp_file(path, channel, radiance, first_wavenumber=645, **changes):
+    """HDF4 tables of float64, one row a spectrum."""
+    header = {"ichan": [channel], "vchan": [first_wavenumber + 0.25 * (np.array(channel) - 1)]}
+    usual = {"rlat": 45, "rlon": 353, "satzen": 20, "rtime": 1972296000, "robsqual": 0}
+    profiles = {
+        name: np.resize(value, (len(radiance), 1)) for name, value in (usual | changes).items()
+    }
+    tables = {
+        "header": header,
+        "profiles": profiles | {"robs1": radiance[:, np.array(channel) - 1]},
+        "rtime": {"VALUES": np.frombuffer(b"seconds since 0z, 1 Jan 1958", "u1")[None]},
+    }
+    objects = []
+    for reference, (title, fields) in enumerate(tables.items(), 2):
+        kind, dtype = (4, "u1") if title == "rtime" else (6, ">f8")
+        rows = np.hstack(list(fields.values())).astype(dtype)
+        lengths = np.array([np.shape(one)[1] for one in fields.values()])
+        sizes = rows.itemsize * lengths
+        words = np.r_[0, 0, len(rows), sizes.sum(), len(fields), [kind] * len(fields)]
+        words = np.r_[words, sizes, sizes.cumsum() - sizes, lengths].astype(">u2").tobytes()
+        names = b"".join(len(name).to_bytes(2) + name.encode() for name in [*fields, title])
+        objects += [(1962, reference, words + names), (1963, reference, rows.tobytes())]
+    index, body = struct.pack(">4sHI", b"\x0e\x03\x13\x01", len(objects), 0), b""
+    for tag, reference, content in objects:
+        index += struct.pack(
+            ">HHII", tag, reference, 10 + 12 * len(objects) + len(body), len(content)
+        )
+        body += content
+    path.write_bytes(index + body)
+    return path
+
+
 def bufr_message(descriptors, values, count=2, replications=()):
     """Compressed, and encoded by ecCodes. ``values`` are by its keys."""
     import eccodes

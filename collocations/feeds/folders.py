@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -15,8 +16,10 @@ from collocations.models import WatchedFile
 from jobs.models import Job
 from jobs.registry import job, routine
 from sondeval import InputError
+from sondeval.formats.iasi._support import eps
 
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp", ".temp", "~")
+_STALLED = timedelta(hours=1)
 
 
 def _pause() -> timedelta | None:
@@ -37,10 +40,7 @@ def poll_folders() -> None:
         if row.stamp != stamp:
             row.stamp, row.unchanged_since, row.taken = stamp, now, False
             row.save()
-        elif (
-            not row.taken
-            and (now - row.unchanged_since).total_seconds() >= settings.WATCH_SETTLE_SECONDS
-        ):
+        elif not row.taken and _has_settled(Path(os.fsdecode(path)), now - row.unchanged_since):
             with transaction.atomic():
                 WatchedFile.objects.filter(pk=row.pk).update(taken=True)
                 take_file.request(row.pk, priority=Job.Priority.ROUTINE)
@@ -56,6 +56,15 @@ def take_file(watched_id: int) -> None:
         path = Path(os.fsdecode(bytes(row.path)))
         if _stamp(path) == row.stamp:  # else a later poll starts the wait again
             intake.receive_path(path, read_now=False)
+
+
+def _has_settled(path: Path, unchanged: timedelta) -> bool:
+    """A native product tells its own size, so a transfer that has stalled can be known."""
+    wait = timedelta(seconds=settings.WATCH_SETTLE_SECONDS)
+    with suppress(OSError):  # taking it will report that
+        if unchanged >= wait and eps.is_unfinished(path):
+            wait = max(wait, _STALLED)
+    return unchanged >= wait
 
 
 def _files() -> Iterator[Path]:

@@ -9,6 +9,7 @@ from collocations import rescanning, storage
 from collocations.models import Granule, Upload
 from jobs.locks import exclusive
 from jobs.registry import routine
+from sondeval import InputError
 
 #: A smaller file is someone's own extract, and costs nothing to keep.
 _FEWEST_FOOTPRINTS = 1000
@@ -23,8 +24,15 @@ def apply_retention() -> None:
         upload__deleted_at=None,
         footprints_in_file__gte=_FEWEST_FOOTPRINTS,
     )
+    faults = []
     for granule in old:
-        rescanning.keep_missing(granule, rescanning.circles_for(granule))
+        try:
+            rescanning.keep_missing(granule, rescanning.circles_for(granule))
+        except InputError as error:  # it stays, and does not hold up the others
+            faults.append(error)
+            continue
         with exclusive(f"upload {granule.upload.sha256}"):
             Upload.objects.filter(pk=granule.upload_id).update(deleted_at=timezone.now())
             storage.discard("uploads", granule.upload.sha256)
+    if faults:
+        raise faults[0]

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 from xml.etree.ElementTree import ParseError
 
-import eumdac
+import eumdac.datastore
 import requests
 import urllib3
 from eumdac.errors import EumdacError
-from eumdac.token import URLs
+from eumdac.token import AccessToken, URLs
 
 from sondeval.datastore import transport
 from sondeval.datastore.boxes import boxes_around
@@ -60,11 +60,11 @@ class DataStore:
         self._urls["DEFAULT"]["api"] = url.rstrip("/").replace("%", "%%")
         self._credentials = (key, secret)
         self._timeout_s, self._first_pause_s = timeout_s, first_pause_s
-        self._store = eumdac.DataStore(self._new_token())
+        self._store = eumdac.datastore.DataStore(self._new_token())
         self._collections: dict[str, Any] = {}
 
-    def _new_token(self) -> eumdac.AccessToken:
-        token = eumdac.AccessToken(self._credentials, urls=self._urls)
+    def _new_token(self) -> AccessToken:
+        token = AccessToken(self._credentials, urls=self._urls)
         token.request_margin = 0  # its early renewal can loop without end; a 401 renews instead
         return token
 

@@ -24,7 +24,8 @@ class _Adapter(HTTPAdapter):
     """It never tries again itself."""
 
     def send(self, request: PreparedRequest, *arguments: Any, **options: Any) -> Response:
-        response = super().send(request, *arguments, **options | {"timeout": _timeout_s.get()})
+        options["timeout"] = _timeout_s.get()
+        response = super().send(request, *arguments, **options)
         if response.status_code == 429:
             with response:
                 raise UnavailableError("it limits the traffic (429)", _wait_s(response))
@@ -38,8 +39,8 @@ def _wait_s(response: Response) -> float:
     return int(seconds) if seconds.isdecimal() else 0
 
 
-def _adapter(*arguments: Any) -> HTTPAdapter:
-    return _own_adapter(*arguments) if _timeout_s.get() is None else _Adapter()
+def _adapter(max_retries: int, backoff_factor: float) -> HTTPAdapter:
+    return _own_adapter(max_retries, backoff_factor) if _timeout_s.get() is None else _Adapter()
 
 
 def _is_discreet(record: logging.LogRecord) -> bool:

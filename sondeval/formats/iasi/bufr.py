@@ -8,19 +8,17 @@ from typing import cast
 
 from sondeval._words import counted
 from sondeval.errors import InputError
-from sondeval.formats._support import bufr, bufr_reports, limits
+from sondeval.formats._support import bufr, bufr_reports
 from sondeval.formats._support.bufr import Subsets
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi import l1c_bufr, l2_bufr
-from sondeval.formats.iasi._support import full_spectra
+from sondeval.formats.iasi._support import bufr_template, full_spectra
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.spectra.observations import Keep, Spectra
 
 NAME = "IASI L1C or L2 BUFR"
 
 _INSTRUMENT, _IASI = 2019, 221
-_FEWEST_BITS = 7  # of an element in a compressed message, however many subsets it has
-_MOST_BYTES = 2 * 10**9
 
 
 def recognises(source: Source) -> bool:
@@ -66,7 +64,7 @@ def _of_one_product(source: Source, skipped: dict[int, str]) -> Iterator[Subsets
 def _decoded(message: bytes | None) -> list[Subsets]:
     if message is None:
         raise InputError("a BUFR message is damaged or cut off")
-    _check_size(message)
+    bufr_template.check(message)
     quick = full_spectra.unpack(message)
     groups = [quick] if quick else bufr.decode(message)
     for subsets in groups:
@@ -79,16 +77,3 @@ def _decoded(message: bytes | None) -> list[Subsets]:
                 "profiles"
             )
     return groups
-
-
-def _check_size(message: bytes) -> None:
-    """Sections 1 and 2 are stepped over, to the count of subsets and the flag of compression."""
-    has_local_section = message[17 if message[7] == 4 else 15] & 0x80
-    at = 8
-    for _ in range(2 if has_local_section else 1):
-        at += int.from_bytes(message[at : at + 3])
-    subsets, flags = int.from_bytes(message[at + 4 : at + 6]), message[at + 6 : at + 7]
-    if not (subsets and flags):
-        raise InputError("a BUFR message is damaged or empty")
-    values = 8 * len(message) // _FEWEST_BITS * (subsets if flags[0] & 0x40 else 1)
-    limits.check_size(8 * values, _MOST_BYTES, "what a BUFR message could unpack to")

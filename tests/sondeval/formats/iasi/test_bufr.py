@@ -82,6 +82,8 @@ def test_whole_messages_survive_a_cut_and_damage(saved):
         (lambda: made.l1c_message([5, 5], RADIANCE), "one channel twice"),
         (lambda: made.l1c_message([5], RADIANCE, **{"#1#month": 13}), "no footprint has a valid"),
         (lambda: made.l1c_message([5], RADIANCE) + bufr_message([45.0]), "Metop-B and Metop-C"),
+        (lambda: bufr_message([45.0]).replace(b"\x81\x88", b"\x83\x7e"), "over 64 bits"),
+        (lambda: made.l2_message().replace(b"\x43\3\7\4", b"\x43\3\x47\4"), "overruns"),
         (made.l2_message, "a spectrum is needed, but this is a retrieval"),
     ],
 )
