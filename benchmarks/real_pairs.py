@@ -6,9 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval import Assessment, Policy, assess, load_fast_model, read_soundings, read_spectra
+from sondeval import (
+    Assessment,
+    Policy,
+    Sounding,
+    View,
+    assess,
+    load_fast_model,
+    read_soundings,
+    read_spectra,
+)
+from sondeval._common import root_mean_square
 from sondeval.methods.adequacy.result import in_band
+from sondeval.methods.simulation import simulate
+from sondeval.profiles.completion import complete
 from sondeval.radiance.instrument import shipped_noise
+from sondeval.radiance.surface import footprint_emissivity
 from sondeval.radiance.training.calibration import calibrated
 from sondeval.radiance.training.references import Reference, read_reference
 from sondeval.spectra.planck import brightness_temperature
@@ -35,6 +48,21 @@ def _show_water_band(result: Assessment, sarta: Reference) -> None:
     print(f"  water band OBS − CALC: {means[0]} ({size:.1f} × expected); by SARTA {means[1]}")
 
 
+def _show_simulation(profile: Sounding, view: View, sarta: Reference) -> None:
+    """What ``sondeval simulate`` gives of the level profile, at SARTA's angle and skin."""
+    air = complete(profile, view.latitude, view.time).atmosphere
+    scene = replace(sarta.scene, atmosphere=air, emissivity=footprint_emissivity(None, 0))
+    for with_bias in (False, True):
+        ours = simulate(scene, view, with_bias=with_bias)
+        band = (ours.wavenumber >= 1400) & (ours.wavenumber <= 1700)
+        mine, theirs = (
+            brightness_temperature(ours.wavenumber[band], radiance)
+            for radiance in (ours.radiance[band], sarta.radiance[ours.channel[band] - 1])
+        )
+        apart = root_mean_square(mine - theirs)
+        print(f"  simulated, bias {with_bias}: {apart:.3f} K from SARTA in {band.sum()} channels")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="of references and their tables")
@@ -51,6 +79,7 @@ def main() -> None:
         print(path.stem)
         sarta, profile = read_reference(path), read_soundings(path.with_suffix(".profile.csv"))[0]
         real = read_spectra(path.with_suffix(".spectrum.csv"))[0]
+        _show_simulation(profile, real.view, sarta)
         _show("real", result := assess(profile, real))
         _show_water_band(result, sarta)
         fit = (f"{name} {share:+.1%}" for name, share in result.spectroscopy_fit.items())

@@ -22,6 +22,7 @@ WAVENUMBER = Axis("Wavenumber (cm⁻¹)")
 _SCENE_TEMPERATURE = 280.0  # the usual one for quoting noise in kelvin
 _WIDEST_JOINED_GAP = 15.0  # cm⁻¹
 _DIFFERENCE_TOP = 50.0  # hPa
+_SHARE = "#AAAAAA"
 
 
 def _pressure_axis(top: float) -> Axis:
@@ -110,6 +111,9 @@ def residuals(candidates: Candidates) -> dict[str, Panel]:
             Curve("±3σ noise", wavenumber, limit, GUIDE, width=1.0),
             Curve("", wavenumber, -limit, GUIDE, width=1.0),
         ]
+        if "spectroscopy_share" in evidence and evidence.spectroscopy_share.any():
+            share = spectral(evidence, evidence.spectroscopy_share.values)
+            curves[label].append(Curve("Put down to the model", *share, _SHARE, width=0.6))
     if not curves:
         return {}
     reach = 1.05 * max(np.nanmax(np.abs(curve.y)) for panel in curves.values() for curve in panel)
