@@ -1,4 +1,4 @@
-"""Run the simulated campaign through the library: is "accepted" nearer the true error than "all"?"""
+"""In the simulated campaign, is "accepted" nearer the true retrieval error than "all"?"""
 
 import argparse
 import sys

@@ -1,6 +1,7 @@
 """Figures 3 and 11 to 15 of Borger et al. (2018)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,13 +42,16 @@ def _skill(shown: Profiles, selection: str) -> Panel:
         *shown.curve("Bias", bias, GUIDE),
         *shown.curve("± scatter", bias + scatter, GUIDE, "dash"),
         *shown.curve("", bias - scatter, GUIDE, "dash"),
-        *shown.curve("± variability of the reference", variability, PALETTE[1], "dot"),
+        *shown.curve("± variability", variability, PALETTE[1], "dot"),
         *shown.curve("", -variability, PALETTE[1], "dot"),
         shown.guide(),
     ]
     band = Band("± predicted", bias - predicted, bias + predicted, shown.pressure, PALETTE[2])
     bands = [band] if np.isfinite(predicted).any() else []
-    return shown.panel(f"Observed and predicted scatter: {selection} pairs", curves, bands)
+    panel = shown.panel(f"Observed and predicted scatter: {selection} pairs", curves, bands)
+    # Over several climates the variability would dwarf the rest.
+    reach = 2 * float(np.fmax.reduce(np.abs(bias) + scatter))
+    return replace(panel, x=replace(panel.x, limits=(-reach, reach)))
 
 
 def _rows(shown: Profiles, result: "Dataset") -> Panel:

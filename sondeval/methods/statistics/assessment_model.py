@@ -17,7 +17,6 @@ from sondeval.methods.statistics.persistence import (
     as_percent,
 )
 from sondeval.methods.statistics.resampling import (
-    Launches,
     jackknife_variance,
     mean_of_known,
     ratio,
@@ -97,7 +96,7 @@ def _assess(
     profiles: _Profiles, rows: Booleans, kernel: Floats, fits: Persistences | None, seed: int
 ) -> Table:
     pairs, unit, table = profiles.comparison.pairs, profiles.unit, Table()
-    launches, time = Launches(pairs.launch[rows], seed), InTime.of(pairs, rows, fits)
+    launches, time = pairs.launches(rows, seed), InTime.of(pairs, rows, fits)
     retrieved, reference, smoothed = (
         one[rows].astype(float)
         for one in (profiles.retrieved, profiles.reference, profiles.smoothed)

@@ -38,7 +38,7 @@ def _budget(
     The other parts have been through the kernel, so that all of them add up in quadrature.
     """
     pairs, table = comparison.pairs, Table()
-    unit, launches = pairs.quantity.state_unit, Launches(pairs.launch[rows], seed)
+    unit, launches = pairs.quantity.state_unit, pairs.launches(rows, seed)
     smooth, kernel = comparison.difference(rows), comparison.mean_kernel(rows)
     raw = comparison.retrieved[rows] - comparison.regridded[rows].astype(float)
     raw[np.isnan(smooth)] = np.nan
@@ -116,10 +116,9 @@ def _fitted_kernel(
         return kernel, smooth
     reference = comparison.regridded[rows]
     bridged = Curves.of(np.broadcast_to(pressure, reference.shape), reference)
-    position = np.log(pressure)
-    inside = (position >= bridged.top[:, None]) & (position <= bridged.bottom[:, None])
-    profiles = weights.Profiles.of(pressure, np.where(inside, bridged.cut(position).values, np.nan))
-    launches = Launches(comparison.pairs.launch[rows], seed, most=2)
+    values = bridged.cut(np.log(pressure)).values
+    profiles = weights.Profiles.of(pressure, values, bridged.top, bridged.bottom)
+    launches = comparison.pairs.launches(rows, seed, most=2)
     retrieved = np.where(np.isfinite(raw), comparison.retrieved[rows], np.nan)
     levels = weights.levels_of(profiles, pressure, retrieved, np.ones_like(raw), launches)
     theta = weights.fit_weights(levels, len(pressure), launches, shape, offset=True).theta

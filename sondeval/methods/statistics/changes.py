@@ -13,7 +13,8 @@ FEWEST_POINTS = 20
 FALSE_ALARMS = 0.002
 
 _SHORTEST_SIDE = 5
-_TRIALS, _TRIALS_AT_ONCE = 4999, 500
+#: Most series are plainly steady after the first few trials.
+_TRIALS = (24, 75, 400, *[500] * 9)
 _HIGHEST_CORRELATION = 0.9
 
 
@@ -44,10 +45,10 @@ def changes(time: Floats, values: Floats, seed: int) -> list[Change]:
 
 def _is_rare(time: Floats, strength: float, correlation: float, seed: int) -> bool:
     """Against steady series with the same times and the same correlation from point to point."""
-    random, allowed = np.random.default_rng(seed), FALSE_ALARMS * (_TRIALS + 1) - 1
+    random, allowed = np.random.default_rng(seed), FALSE_ALARMS * (sum(_TRIALS) + 1) - 1
     stronger = 0
-    for done in range(0, _TRIALS, _TRIALS_AT_ONCE):
-        noise = random.standard_normal((min(_TRIALS_AT_ONCE, _TRIALS - done), len(time)))
+    for trials in _TRIALS:
+        noise = random.standard_normal((trials, len(time)))
         noise[:, 0] /= np.sqrt(1 - correlation**2)
         stronger += int(
             (_strongest(time, lfilter([1], [1, -correlation], noise))[0] >= strength).sum()

@@ -8,7 +8,7 @@ from sondeval.methods.statistics.comparison import compare, on_levels
 from sondeval.methods.statistics.mismatch import InSpace, InTime, persistence_for
 from sondeval.methods.statistics.pairs_file import Pairs
 from sondeval.methods.statistics.persistence import Persistence
-from sondeval.methods.statistics.resampling import Estimate, Jackknife, Launches, ratio
+from sondeval.methods.statistics.resampling import Estimate, Jackknife, ratio
 from sondeval.methods.statistics.results import Extras, Method, Table
 
 _COVERAGE_FACTOR = 2.0
@@ -30,7 +30,7 @@ def consistency_method(pairs: Pairs, extras: Extras) -> Method:
         measuring = on_levels(pairs, stated[-1]) ** 2 + comparison.sonde_uncertainty**2
 
     def of(rows: Booleans) -> Table:
-        table, launches = Table(), Launches(pairs.launch[rows], extras.seed)
+        table, launches = Table(), pairs.launches(rows, extras.seed)
         difference = comparison.difference(rows)
         kernel = comparison.mean_kernel(rows)
         if not smooths:

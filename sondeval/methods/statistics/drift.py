@@ -7,7 +7,7 @@ from sondeval.methods.statistics.changes import FEWEST_POINTS, changes
 from sondeval.methods.statistics.comparison import compare
 from sondeval.methods.statistics.mismatch import sites_of
 from sondeval.methods.statistics.pairs_file import Pairs
-from sondeval.methods.statistics.resampling import Launches, mean_of_known, ratio
+from sondeval.methods.statistics.resampling import mean_of_known, ratio
 from sondeval.methods.statistics.results import Extras, Method, Table
 
 DAYS = "days after 1970-01-01"
@@ -60,7 +60,7 @@ def drift_method(pairs: Pairs, extras: Extras) -> Method:
             common.add(f"flag_{name}", values, its_unit, meaning, ("flag",))
 
     def of(rows: Booleans) -> Table:
-        table, launches = Table(), Launches(pairs.launch[rows], extras.seed)
+        table, launches = Table(), pairs.launches(rows, extras.seed)
         against = "smoothed reference" if comparison.has_kernel else "reference"
         table.add_differences(launches, comparison.difference(rows), pairs.pressure, unit, against)
         series = np.array([daily(index, rows & within) for within in groups.values()], "f4")

@@ -10,7 +10,7 @@ from sondeval.methods.statistics import sparseness, weights
 from sondeval.methods.statistics.comparison import on_levels
 from sondeval.methods.statistics.curves import Curves
 from sondeval.methods.statistics.pairs_file import Pairs
-from sondeval.methods.statistics.resampling import FEWEST_LAUNCHES, Launches, mean_of_known
+from sondeval.methods.statistics.resampling import FEWEST_LAUNCHES, Launches, mean_of_known, ratio
 from sondeval.methods.statistics.results import Extras, Method, Table
 
 #: In ln p.
@@ -39,7 +39,7 @@ def harmonise_method(pairs: Pairs, extras: Extras) -> Method:
     steps = count()
 
     def of(rows: Booleans) -> Table:
-        launches = Launches(pairs.launch[rows], extras.seed, most=_FOLDS)
+        launches = pairs.launches(rows, extras.seed, most=_FOLDS)
         difference = retrieved[rows] - raw[rows].astype(float)
         paired = np.where(np.isfinite(difference), retrieved[rows], np.nan)
         levels = weights.levels_of(
@@ -73,24 +73,27 @@ def _nodes(pressure: Floats) -> Floats:
 def _references(
     pairs: Pairs, nodes: Floats, fit: sparseness.Sparseness | None, extras: Extras
 ) -> tuple[weights.Profiles, Floats]:
-    """On the nodes, and on the retrieval's levels. Without a fitted spline they are interpolated."""
-    values, measured = np.empty((pairs.count, len(nodes)), "f4"), []
+    """On the nodes, and on the retrieval's levels; interpolated, where no spline was fitted."""
+    values, raw = np.empty((pairs.count, len(nodes)), "f4"), []
+    ends, position = np.empty((2, pairs.count)), np.log(pairs.pressure)
+    at = np.searchsorted(nodes, pairs.pressure).clip(0, len(nodes) - 1)
     for rows in pairs.batches(extras.progress):
         pressure, reference = (pairs.read(one, rows) for one in ("reference_pressure", "reference"))
         curves = Curves.of(pressure, reference)
         cuts = curves.cut(np.log(nodes))
-        inside = np.maximum.accumulate(cuts.measured, 1)
-        inside &= np.maximum.accumulate(cuts.measured[:, ::-1], 1)[:, ::-1]
-        block = np.where(inside, cuts.values, np.nan)
+        block = cuts.values
         if fit:
             for row in np.flatnonzero(curves.is_sparse):
                 curve = fit.restored(pressure[row], reference[row], nodes)
-                block[row] = np.where(np.isfinite(curve) & inside[row], curve, block[row])
+                block[row] = np.where(np.isfinite(curve), curve, block[row])
+        usable = cuts.measured[:, at] & (nodes[at] == pairs.pressure)
+        # A level just beyond a flight's end counts as measured, so the flight must reach it.
+        reached = np.where(usable, position, np.nan)
+        ends[0, rows] = np.fmin(curves.top, np.fmin.reduce(reached, axis=1))
+        ends[1, rows] = np.fmax(curves.bottom, np.fmax.reduce(reached, axis=1))
         values[rows] = block
-        measured.append(cuts.measured)
-    at = np.searchsorted(nodes, pairs.pressure)
-    usable = np.concatenate(measured)[:, at] & (nodes[at] == pairs.pressure)
-    return weights.Profiles.of(nodes, values), np.where(usable, values[:, at], np.nan)
+        raw.append(np.where(usable, values[rows][:, at], np.nan))
+    return weights.Profiles.of(nodes, values, *ends), np.concatenate(raw)
 
 
 def _table(
@@ -104,9 +107,13 @@ def _table(
     table, unit, best = Table(), pairs.quantity.unit, weights.best_fit(papers)
     estimate = table.add_counts(launches, difference, pairs.pressure)
     raw = launches.mean(difference**2, alpha)
+    # Weights may smooth the mean profile too, or a prior may have kept it sharp. Only the
+    # size of the bias can tell, so the choice is made once for all the levels.
+    means = {"the profile": shifted.mean, "departures from the mean": launches.mean(difference)}
+    acts_on = min(means, key=lambda key: np.nansum(ratio(means[key][0] ** 2, raw[0])))
     gain = np.sqrt(raw) - np.sqrt(best.square)
     for name, found, meaning in (
-        ("bias", estimate(shifted.mean), "mean of retrieved minus harmonised reference"),
+        ("bias", estimate(means[acts_on]), "mean of retrieved minus harmonised reference"),
         ("scatter", estimate.deviation(shifted.variance), "its standard deviation"),
         ("raw_bias", estimate(launches.mean(difference)), "mean of retrieved minus reference"),
         ("raw_uncertainty", estimate.deviation(raw), "RMS of retrieved minus reference"),
@@ -140,6 +147,7 @@ def _table(
     table.add("gev_shape", papers[0].theta[:, 1], "1", "shape ξ of the GEV weights")
     table.add("best_shape", best.shape, "", "shape behind the harmonised uncertainty", ())
     table.add("bias_shape", shifted.shape, "", "shape behind the bias and the scatter", ())
+    table.add("bias_weights_act_on", acts_on, "", "what that shape is taken to smooth", ())
     return table
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from sondeval._common import Booleans, Floats
 from sondeval.methods.statistics.comparison import Comparison, compare
 from sondeval.methods.statistics.pairs_file import Pairs
-from sondeval.methods.statistics.resampling import Launches, ratio
+from sondeval.methods.statistics.resampling import ratio
 from sondeval.methods.statistics.results import Extras, Method, Table, levels_in_words
 
 _SEASONS = ("DJF", "MAM", "JJA", "SON")
@@ -34,7 +34,7 @@ def kernel_method(pairs: Pairs, extras: Extras) -> Method:
 def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
     """MDL, σ_MDL, σ_ĝ, Δ_MDL and R² (eqs. 15 to 20)."""
     pairs, table = comparison.pairs, Table()
-    unit, launches = pairs.quantity.state_unit, Launches(pairs.launch[rows], seed)
+    unit, launches = pairs.quantity.state_unit, pairs.launches(rows, seed)
     difference = comparison.retrieved[rows] - comparison.smoothed[rows].astype(float)
     estimate = table.add_differences(
         launches, difference, pairs.pressure, unit, "smoothed reference"
@@ -100,7 +100,7 @@ def _add_freedom(table: Table, comparison: Comparison, rows: Booleans, seed: int
     season = (months.astype(int) + 1) % 12 // 3
     within = [np.ones_like(dated), *(dated & (season == index) for index in range(4))]
     values = np.where(np.transpose(within), freedom[:, None], np.nan)
-    launches, axes = Launches(pairs.launch[rows], seed), ("season",)
+    launches, axes = pairs.launches(rows, seed), ("season",)
     estimate = launches.estimator(values)
     mean = estimate(launches.mean(values))
     table.add("degrees_of_freedom", mean, "1", "mean trace of the kernel", axes)

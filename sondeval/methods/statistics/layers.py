@@ -5,7 +5,7 @@ import numpy as np
 from sondeval._common import Booleans, Floats
 from sondeval.methods.statistics.curves import Curves
 from sondeval.methods.statistics.pairs_file import Pairs
-from sondeval.methods.statistics.resampling import Launches, ratio
+from sondeval.methods.statistics.resampling import ratio
 from sondeval.methods.statistics.results import Extras, Method, Table
 from sondeval.profiles.atmosphere import pressure_altitude
 
@@ -31,7 +31,7 @@ def layers_method(pairs: Pairs, extras: Extras) -> Method:
     common.add("requirement", required, unit, "RMS error that IASI is required to reach", ())
 
     def of(rows: Booleans) -> Table:
-        table, launches = Table(), Launches(pairs.launch[rows], extras.seed)
+        table, launches = Table(), pairs.launches(rows, extras.seed)
         estimate = table.add_counts(launches, difference[rows], middle)
         mean, square = (launches.mean(difference[rows] ** power, weights[rows]) for power in (1, 2))
         count = launches.sums(np.isfinite(difference[rows]))

@@ -15,6 +15,7 @@ from sondeval.errors import InputError, naming
 from sondeval.formats._support.netcdf import attribute, start_and_elapsed
 from sondeval.methods.statistics.pairs import VERSION, VERSION_ATTRIBUTE
 from sondeval.methods.statistics.quantities import TEMPERATURE, quantity_named
+from sondeval.methods.statistics.resampling import Launches
 from sondeval.tables import units
 
 _LEVEL, _TRUE, _SONDE = ("level",), ("true_level",), ("reference_level",)
@@ -187,6 +188,9 @@ class Pairs:
         labels = self.labels("launch")
         return np.arange(self.count) if labels is None else labels.index
 
+    def launches(self, rows: Booleans, seed: int, most: int = 200) -> Launches:
+        return Launches(self.launch[rows], seed, most, self.time[rows])
+
     @cached_property
     def accepted(self) -> Booleans:
         if (labels := self.labels("decision")) is None:
@@ -207,10 +211,15 @@ class Pairs:
 def _numbers(variable: Any, where: Any) -> Floats:
     if variable.dtype is str or variable.dtype.kind not in "fiu":
         raise InputError(f"{variable.name} must hold numbers")
-    variable.set_auto_maskandscale(True)
-    stored = variable[where]
-    values = np.array(stored, float)
-    values[np.ma.getmaskarray(stored) | np.isinf(values)] = np.nan
+    variable.set_auto_maskandscale(False)  # masked arrays are slow, and valid_min is often wrong
+    stored, stated = np.asarray(variable[where]), variable.__dict__
+    fills = [stated.get("_FillValue", netCDF4.default_fillvals[stored.dtype.str[1:]])]
+    values, missing = stored.astype(float), np.isinf(stored)
+    for fill in (*fills, *np.atleast_1d(stated.get("missing_value", []))):
+        missing |= stored == np.array(fill).astype(stored.dtype)
+    values[missing] = np.nan
+    if "scale_factor" in stated or "add_offset" in stated:
+        return values * stated.get("scale_factor", 1.0) + stated.get("add_offset", 0.0)
     return values
 
 

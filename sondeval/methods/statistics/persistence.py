@@ -107,7 +107,7 @@ class Persistence:
     """S(0) = E Eᵀ and S(τ) = E C(τ) Eᵀ, where E holds the modes of S(0), scaled by their spread.
 
     ``correlations`` is C at each of ``lags``. S(0) is singular in a short series, so only the
-    leading modes are coupled; each of the others persists on its own.
+    leading modes have elements of their own in C. The others share one correlation.
     """
 
     levels: Booleans
@@ -215,12 +215,14 @@ def _fit(
     kept = np.flatnonzero(variance > max(1e-9 * variance[-1], 1e-18))[::-1]
     spread, vectors = np.sqrt(variance[kept]), vectors[:, kept]
     inverse, index = (vectors / spread).T, np.arange(len(kept))
-    free = (np.maximum.outer(index, index) < coupled) | np.eye(len(kept), dtype=bool)
+    free, rest = np.maximum.outer(index, index) < coupled, spread[coupled:] ** 2
     correlations = []
     for earlier, later in ends:
         first, step = earlier @ inverse.T, (later - earlier) @ inverse.T
         # From the changes, which are known far better than the products where C is near one.
         turning = step.T @ first
         loss = (step.T @ step - turning + turning.T) / (2 * max(len(step), 1))
-        correlations.append(free * (np.eye(len(kept)) - loss))
+        correlation = np.eye(len(kept)) - loss
+        common = ratio(np.diag(correlation)[coupled:] @ rest, rest.sum())
+        correlations.append(np.where(free, correlation, common * np.eye(len(kept))))
     return Persistence(levels, vectors * spread, inverse, lags, np.array(correlations))

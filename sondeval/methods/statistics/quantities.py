@@ -63,8 +63,8 @@ class Measured:
     temperature_uncertainty: Floats
 
 
-def measured(sounding: Sounding, quantity: Quantity) -> Measured:
-    """Levels closer than 70 m are averaged. A capacitive sensor's stratosphere is left out."""
+def measured(sounding: Sounding, quantity: Quantity, step: float = _BIN) -> Measured:
+    """Averaged in bins of ``step`` in ln p, and without a capacitive sensor's stratosphere."""
     sounding = with_uncertainties(sounding)
     pressure, temperature = sounding.pressure, sounding.temperature
     of_temperature = np.asarray(sounding.temperature_correlated_uncertainty)
@@ -74,7 +74,7 @@ def measured(sounding: Sounding, quantity: Quantity) -> Measured:
         values = np.where(believed, 1e6 * sounding.water_vapour, np.nan)
         uncertainty = _relative_uncertainty(sounding, of_temperature)
     known = np.isfinite(temperature) | np.isfinite(values)
-    bins = np.floor(np.log(pressure[known]) / _BIN)
+    bins = np.floor(np.log(pressure[known]) / step)
     # A bin with a hole would put the mean of its values at the wrong pressure.
     _, group = np.unique(2 * bins + np.isfinite(values[known]), return_inverse=True)
     columns = [

@@ -9,6 +9,7 @@ import numpy as np
 
 from sondeval._common import Floats, Integers
 from sondeval._version import __version__
+from sondeval.methods.adequacy.channel_bias import LARGEST_BIAS_K, kelvins_by_channel
 from sondeval.methods.adequacy.result import in_band
 from sondeval.methods.statistics.resampling import (
     FEWEST_LAUNCHES,
@@ -99,6 +100,7 @@ def proposed_bias(statistics: "Dataset") -> list[list[float]]:
     found = statistics.sel(selection="accepted", group=_EVERYTHING)
     clear = (found.bias_lower.values > 0) | (found.bias_upper.values < 0)
     clear &= ~in_band(found.wavenumber.values, "water_vapour")
+    clear &= np.abs(found.bias.values) <= LARGEST_BIAS_K
     chosen = zip(
         found.channel.values[clear].tolist(), found.bias.values[clear].tolist(), strict=True
     )
@@ -111,10 +113,9 @@ def _residuals(evidence: "Dataset") -> tuple[Integers, Floats]:
     )
     # Noise can make a radiance negative, so it has no brightness temperature of its own.
     slope = planck_slope(wavenumber, brightness_temperature(wavenumber, calculated))
-    channel, added = nearest_channel(wavenumber), np.zeros(CHANNEL_COUNT + 1)
-    for number, kelvin in json.loads(evidence.attrs.get("policy", "{}")).get("channel_bias_k", ()):
-        added[number] = kelvin
-    return channel, (observed - calculated) / slope + added[channel]
+    channel = nearest_channel(wavenumber)
+    added = json.loads(evidence.attrs.get("policy", "{}")).get("channel_bias_k", ())
+    return channel, (observed - calculated) / slope + kelvins_by_channel(added, channel)
 
 
 def _table(groups: list[_Sums], channel: Integers) -> Table:

@@ -5,9 +5,10 @@ import numpy as np
 from sondeval._common import Booleans, Floats
 from sondeval.methods.statistics.curves import Curves, Cuts, mean_exponential
 
-#: The price of a step in the correction, against that of a layer's misfit.
-_STIFFNESS = 0.003
-_CORRECTIONS = 2
+#: The price of a step in the correction, against that of a layer's misfit. With much less, real
+#: humidity comes out as a zigzag.
+_STIFFNESS = 0.03
+_NEWTON_STEPS = 2
 
 
 def regridded(curves: Curves, pressure: Floats, *, logarithmic: bool) -> Floats:
@@ -21,17 +22,20 @@ def regridded(curves: Curves, pressure: Floats, *, logarithmic: bool) -> Floats:
     active = cuts.measured[:, 1:] & cuts.measured[:, :-1]
     width = np.diff(cuts.position, axis=1)
     integral = cuts.integral()
-    values = _triangle_fit(cuts, integral, active)
-    target = cuts.column() if logarithmic else integral
-    for _ in range(_CORRECTIONS):
-        if logarithmic:
-            exponent = values + cuts.position
-            column = width * mean_exponential(exponent[:, :-1], exponent[:, 1:])
-            misfit = np.log(np.where(active & (target > 0), target / column, 1.0))
-        else:
-            misfit = active * (target / width - (values[:, 1:] + values[:, :-1]) / 2)
-        values = values + _correction(misfit, active)
-    return np.where(cuts.measured, values, np.nan)
+    first = _triangle_fit(cuts, integral, active)
+    if not logarithmic:
+        misfit = integral / width - (first[:, 1:] + first[:, :-1]) / 2
+        return np.where(cuts.measured, first + _correction(misfit, 0.5, active), np.nan)
+    target, correction = cuts.column(), np.zeros_like(first)
+    for _ in range(_NEWTON_STEPS):
+        exponent = first + correction + cuts.position
+        column = width * mean_exponential(exponent[:, :-1], exponent[:, 1:])
+        misfit = np.log(np.where(active & (target > 0), target / column, 1.0))
+        # The moister level holds more of the column; this is its share, to second order.
+        lower = 0.5 + np.tanh(np.diff(exponent, axis=1) / 6) / 2
+        so_far = correction[:, :-1] + lower * np.diff(correction, axis=1)
+        correction = _correction(misfit + so_far, lower, active)
+    return np.where(cuts.measured, first + correction, np.nan)
 
 
 def cell_means(curves: Curves, pressure: Floats) -> Floats:
@@ -52,12 +56,16 @@ def _triangle_fit(cuts: Cuts, integral: Floats, active: Booleans) -> Floats:
     return _solve(np.where(alone, 1.0, diagonal), overlap, np.where(alone, cuts.values, weighted))
 
 
-def _correction(misfit: Floats, active: Booleans) -> Floats:
-    """Minimise Σ (layer mean of c − misfit)² + stiffness × Σ (step of c)²."""
-    each = active * (0.25 + _STIFFNESS)
-    diagonal = _at_levels(each, each)
-    wanted = _at_levels(misfit / 2, misfit / 2)
-    return _solve(np.where(diagonal == 0, 1.0, diagonal), active * (0.25 - _STIFFNESS), wanted)
+def _correction(misfit: Floats, lower: Floats | float, active: Booleans) -> Floats:
+    """Minimise Σ (layer mean of c − misfit)² + stiffness × Σ (step of c)².
+
+    ``lower`` is the share of a layer's mean that comes from its lower level.
+    """
+    upper = 1 - lower
+    diagonal = _at_levels(active * (upper**2 + _STIFFNESS), active * (lower**2 + _STIFFNESS))
+    wanted = _at_levels(active * upper * misfit, active * lower * misfit)
+    beside = active * (upper * lower - _STIFFNESS)
+    return _solve(np.where(diagonal == 0, 1.0, diagonal), beside, wanted)
 
 
 def _at_levels(to_upper: Floats, to_lower: Floats) -> Floats:

@@ -13,6 +13,7 @@ from sondeval._common import Floats, Integers
 
 #: With fewer, a statement stands in place of a number.
 FEWEST_LAUNCHES = 5
+_FEWEST_BLOCKS = 10
 
 Scale = Literal["linear", "log", "logit"]
 _SCALES: Mapping[Scale, tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]] = {
@@ -37,17 +38,26 @@ class Estimate:
 
 
 class Launches:
-    """The launches of some rows, dealt at random into at most ``most`` groups.
+    """The launches of some rows, in at most ``most`` groups.
+
+    Weather lasts, so launches whose ``time`` is known go into some √n blocks of consecutive ones.
+    Others are dealt at random.
 
     Whatever it sums has one more leading axis, of samples: first all the rows, then all but each
     group in turn. An estimator written on such sums is thereby resampled.
     """
 
-    def __init__(self, launch: Integers, seed: int, most: int = 200) -> None:
-        distinct, self.launch = np.unique(launch, return_inverse=True)
-        self.count = len(distinct)
+    def __init__(
+        self, launch: Integers, seed: int, most: int = 200, time: Floats | None = None
+    ) -> None:
+        _, first, self.launch = np.unique(launch, return_index=True, return_inverse=True)
+        self.count = len(first)
+        rank = np.random.default_rng(seed).permutation(self.count)
+        if time is not None and np.isfinite(time).all():
+            rank[np.argsort(time[first], kind="stable")] = np.arange(self.count)
+            most = min(most, max(round(self.count**0.5), _FEWEST_BLOCKS))
         self.groups = max(min(self.count, most), 1)
-        self.group = (np.random.default_rng(seed).permutation(self.count) % most)[self.launch]
+        self.group = (rank * self.groups // max(self.count, 1))[self.launch]
 
     @cached_property
     def _members(self) -> csr_array:
@@ -95,7 +105,7 @@ class Jackknife:
     def __call__(
         self, samples: Floats, scale: Scale = "linear", other_variance: Floats | float = 0.0
     ) -> Estimate:
-        """Student's interval about the first sample. ``other_variance`` is of independent inputs."""
+        """Student's interval about the first sample. ``other_variance`` is of other inputs."""
         forth, back = _SCALES[scale]
         groups = np.maximum(self.groups, 2)
         value = np.where(self.launches >= FEWEST_LAUNCHES, samples[0], np.nan)
@@ -103,7 +113,7 @@ class Jackknife:
             centre = forth(value)
             moves = np.where(samples[1:] == value, 0, forth(samples[1:]) - centre)
             error = np.sqrt((groups - 1) / groups * (moves**2).sum(axis=0) + other_variance)
-            error = np.where(np.isfinite(value) & np.isfinite(error), error, np.nan)
+            error = np.where(np.isfinite(value + error) & (self.groups > 1), error, np.nan)
             reach = stdtrit(groups - 1, 0.975) * error
             return Estimate(value, back(centre - reach), back(centre + reach), error)
 

@@ -25,6 +25,7 @@ _GRID = np.geomspace(10, 1050, 467)
 #: In K and in ppmv; the paper's best are 0.4 K and 120 ppmv.
 _TOLERANCES = {"temperature": np.linspace(0, 1, 21), "water_vapour": np.linspace(0, 400, 21)}
 _MOST_KNOTS = 400
+_FINEST_STEP = 1e-4  # in ln p: the forms are compared as they are
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ class Sparseness:
 def usable_twins(
     twins: Sequence[Sequence[Sounding]], quantity: Quantity
 ) -> list[tuple[Measured, Measured]]:
-    forms = [(measured(sparse, quantity), measured(full, quantity)) for sparse, full in twins]
+    forms = [[measured(form, quantity, _FINEST_STEP) for form in twin] for twin in twins]
     return [
         (sparse, full)
         for sparse, full in forms

@@ -16,8 +16,9 @@ from sondeval.methods.statistics.resampling import FEWEST_LAUNCHES, Launches, me
 _LOWEST, _HIGHEST = np.array([np.log(0.001), -0.95]), np.array([np.log(0.8), 0.6])
 _STARTS = (np.log([0.003, 0.01, 0.02, 0.04, 0.07, 0.12, 0.2, 0.35]), np.array([-0.75, -0.3, 0.15]))
 _STEP = 0.01
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 1e-9
 _LEAST_WALK = 0.02
+_PARTS_OF_A_CELL = 8
 
 
 def gev_distribution(reduced: Floats, shape: Floats) -> Floats:
@@ -32,50 +33,62 @@ def _in_pressure(relative: Floats, theta: Floats) -> Floats:
 
 
 #: Each shape's distribution function, of pressure over the level's and of θ as (candidate, part).
+#: Of the simple shapes, σ is the standard deviation.
 SHAPES: dict[str, Callable[[Floats, Floats], Floats]] = {
     "gev": lambda at, theta: gev_distribution(_in_pressure(at, theta), theta[:, 1:]),
     "gaussian": lambda at, theta: ndtr(_in_pressure(at, theta)),
-    "sine": lambda at, theta: (1 + np.sin(np.pi / 2 * _in_pressure(at, theta).clip(-1, 1))) / 2,
-    "rectangular": lambda at, theta: (1 + _in_pressure(at, theta).clip(-1, 1)) / 2,
+    "sine": lambda at, theta: (
+        (1 + np.sin(np.pi / 2 * (_in_pressure(at, theta) / 2.298).clip(-1, 1))) / 2
+    ),
+    "rectangular": lambda at, theta: (1 + (_in_pressure(at, theta) / 3**0.5).clip(-1, 1)) / 2,
     "gaussian in ln p": lambda at, theta: ndtr(np.log(at) / np.exp(theta[:, :1])),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Profiles:
-    """References as (node, pair) on fine ``nodes``, zero outside ``first`` to ``last``."""
+    """References in cells between ``edges``, as (cell, pair), times the share that exists.
 
-    nodes: Floats
+    ``ends`` is (2, pair): each one's top and bottom, counted in cells.
+    """
+
+    edges: Floats
     values: Floats
-    first: Integers
-    last: Integers
+    ends: Floats
 
     @classmethod
-    def of(cls, nodes: Floats, values: Floats) -> "Profiles":
-        """From (pair, node), with NaN only beyond each profile's ends."""
-        known = np.isfinite(values)
-        first, last = known.argmax(axis=1), len(nodes) - 1 - known[:, ::-1].argmax(axis=1)
-        return cls(nodes, np.ascontiguousarray(np.nan_to_num(values).T, "f4"), first, last)
+    def of(cls, nodes: Floats, values: Floats, top: Floats, bottom: Floats) -> "Profiles":
+        """From finite ``values`` as (pair, node), which count from ``top`` to ``bottom`` in ln p."""
+        edges = np.concatenate([nodes[:1], np.sqrt(nodes[1:] * nodes[:-1]), nodes[-1:]])
+        ends = np.interp([top, bottom], np.log(edges), np.arange(len(edges)))
+        ends = (np.round(ends * _PARTS_OF_A_CELL) / _PARTS_OF_A_CELL).astype("f4")
+        cell = np.arange(len(nodes), dtype="f4")[:, None]
+        share = (np.minimum(ends[1], cell + 1) - np.maximum(ends[0], cell)).clip(0)
+        return cls(edges, np.ascontiguousarray(share * values.T, "f4"), ends)
 
     def select(self, rows: Booleans) -> "Profiles":
         if rows.all():
             return self
-        values = np.ascontiguousarray(self.values[:, rows])
-        return Profiles(self.nodes, values, self.first[rows], self.last[rows])
+        return Profiles(self.edges, np.ascontiguousarray(self.values[:, rows]), self.ends[:, rows])
 
     @cached_property
-    def edges(self) -> Floats:
-        middle = np.sqrt(self.nodes[1:] * self.nodes[:-1])
-        return np.concatenate([self.nodes[:1], middle, self.nodes[-1:]])
+    def _extents(self) -> tuple[Integers, Floats, Integers]:
+        """The distinct ends, as cells and shares of them, and which of them each profile has."""
+        distinct, extent = np.unique(self.ends, axis=1, return_inverse=True)
+        cell = np.minimum(distinct.astype(int), len(self.values) - 1)
+        return cell, distinct - cell, extent.ravel()
 
     def smoothed(self, shape: str, pressure: float, theta: Floats) -> Floats:
         """As (candidate, pair), with the weights normalised over the part that exists."""
         below = SHAPES[shape](self.edges / pressure, theta)
         weights = np.diff(below, axis=1)
-        felt = np.flatnonzero(weights.max(axis=0) > _NEGLIGIBLE)
+        cell, share, extent = self._extents
+        reached = below[:, cell] + share * weights[:, cell]
+        existing = np.maximum(reached[:, 1] - reached[:, 0], _NEGLIGIBLE).take(extent, axis=1)
+        weights[weights < _NEGLIGIBLE] = 0  # subnormal numbers are slow
+        felt = np.flatnonzero(weights.any(axis=0))
         span = slice(felt[0], felt[-1] + 1)
-        total = weights[:, span].astype("f4") @ self.values[span]
-        return total / np.maximum(below[:, self.last + 1] - below[:, self.first], _NEGLIGIBLE)
+        return weights[:, span].astype("f4") @ self.values[span] / existing
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +141,7 @@ class Level:
     def _linearised(self, shape: str, theta: Floats, offset: bool) -> tuple[Floats, Floats]:
         nearby = theta + _STEP * np.vstack([0 * theta, np.eye(len(theta)), -np.eye(len(theta))])
         misfits = self._misfits(self.differences(shape, nearby), offset)
-        more, less = np.split(misfits[1:], 2)
+        more, less = misfits[1:].reshape(2, len(theta), -1)
         return misfits[0], (more - less).T / (2 * _STEP)
 
     def start(self, shape: str, offset: bool) -> Floats:
