@@ -5,6 +5,7 @@ They are classic netCDF, which SciPy reads with no C library, so web threads may
 
 import io
 import json
+from collections.abc import Mapping
 from dataclasses import fields
 from datetime import datetime
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 import xarray
 from django.core.files.base import ContentFile
+from scipy.io import netcdf_file
 
 from collocations import storage
 from sondeval import InputError, Sounding, Spectrum, View
@@ -28,11 +30,50 @@ def save(dataset: xarray.Dataset) -> str:
 
 
 def load(sha256: str) -> xarray.Dataset:
-    with storage.open_kept("arrays", sha256) as stream:
-        dataset = xarray.load_dataset(io.BytesIO(stream.read()), engine="scipy")
-    if (version := dataset.attrs[_VERSION_ATTRIBUTE]) > _VERSION:
-        raise InputError(f"stored arrays of format version {version} need a newer sondeval")
+    dataset = xarray.load_dataset(_content(sha256), engine="scipy")
+    _check_version(dataset.attrs[_VERSION_ATTRIBUTE])
     return dataset
+
+
+def save_numbers(dataset: xarray.Dataset) -> str:
+    """:func:`save` for plain numbers, which need none of xarray's slow encoding."""
+    variables = {}
+    for name, one in dataset.variables.items():
+        beside = [str(key) for key in dataset.coords if dataset.variables[key].dims == one.dims]
+        linked = {"coordinates": " ".join(beside)} if beside and name not in beside else {}
+        variables[str(name)] = (one.dims, one.values, one.attrs | linked)
+    return _write(variables, dataset.attrs)
+
+
+def _write(variables: Mapping[str, tuple[Any, Any, Any]], attributes: Mapping[Any, Any]) -> str:
+    """Each variable is its axes, its values and its attributes."""
+
+    def describe(target: Any, facts: Mapping[Any, Any]) -> None:
+        for key, fact in facts.items():
+            setattr(target, key, fact.encode() if isinstance(fact, str) else fact)
+
+    content = io.BytesIO()
+    with netcdf_file(content, "w", version=2) as file:
+        describe(file, {**attributes, _VERSION_ATTRIBUTE: _VERSION})
+        for name, (axes, values, meaning) in variables.items():
+            for axis, size in zip(axes, values.shape, strict=True):
+                if axis not in file.dimensions:
+                    file.createDimension(axis, size)
+            variable = file.createVariable(name, values.dtype, axes)
+            variable[:] = values
+            describe(variable, meaning)
+        file.flush()
+        return storage.keep("arrays", ContentFile(content.getvalue()))
+
+
+def _content(sha256: str) -> io.BytesIO:
+    with storage.open_kept("arrays", sha256) as stream:
+        return io.BytesIO(stream.read())
+
+
+def _check_version(version: int) -> None:
+    if version > _VERSION:
+        raise InputError(f"stored arrays of format version {version} need a newer sondeval")
 
 
 def _save_record(record: Any, axes: dict[int, tuple[str, ...]], **replaced: Any) -> str:
@@ -40,8 +81,11 @@ def _save_record(record: Any, axes: dict[int, tuple[str, ...]], **replaced: Any)
     values = {field.name: getattr(record, field.name) for field in fields(record)} | replaced
     columns = {key: one for key, one in values.items() if isinstance(one, np.ndarray)}
     facts = {key: one for key, one in values.items() if key not in columns}
-    variables = {key: (axes[one.ndim], one) for key, one in columns.items()}
-    return save(xarray.Dataset(variables, attrs={"facts": json.dumps(facts, default=_plain)}))
+    variables: dict[str, Any] = {
+        key: (axes[one.ndim], one if one.itemsize < 8 else one.astype(float), {})
+        for key, one in columns.items()
+    }
+    return _write(variables, {"facts": json.dumps(facts, default=_plain)})
 
 
 def _plain(value: datetime | np.generic) -> Any:
@@ -49,10 +93,16 @@ def _plain(value: datetime | np.generic) -> Any:
 
 
 def _load_record(sha256: str) -> dict[str, Any]:
-    dataset = load(sha256)
-    facts = json.loads(dataset.attrs["facts"])
-    facts = {key: tuple(one) if isinstance(one, list) else one for key, one in facts.items()}
-    return facts | {str(key): one.values for key, one in dataset.variables.items()}
+    with netcdf_file(_content(sha256)) as file:
+        _check_version(getattr(file, _VERSION_ATTRIBUTE))
+        facts = json.loads(file.facts)
+        columns = {
+            key: one.data.astype(one.data.dtype.newbyteorder("="))
+            for key, one in file.variables.items()
+        }
+    return columns | {
+        key: tuple(one) if isinstance(one, list) else one for key, one in facts.items()
+    }
 
 
 def save_sounding(sounding: Sounding) -> str:

@@ -17,6 +17,7 @@ from rest.tables import Table
 
 
 class Resource(ReadOnlyModelViewSet):
+    http_method_names = ["get", "head", "post"]
     lookup_value_regex = r"\d{1,18}"
 
     #: Lookups by column name, for CSV and netCDF. By default, the serializer's plain fields.

@@ -44,7 +44,7 @@ def assess_matchup(matchup_id: int, draft_id: int | None = None) -> None:
             **{name: summary[name] for name in columns},
             diagnostics={name: summary[name] for name in summary if name not in columns},
             program_version=sondeval.__version__,
-            evidence_sha256=arrays.save(sondeval.evidence_dataset(result)),
+            evidence_sha256=arrays.save_numbers(sondeval.evidence_dataset(result)),
         )
     )
 

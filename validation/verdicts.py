@@ -33,13 +33,21 @@ def inputs_of(matchup: Matchup) -> dict[str, Any]:
 
 def record_assessment(assessment: Assessment) -> None:
     """Save it, unless another worker has just saved the same."""
-    same = ("sounding_sha256", "spectrum_sha256", "coefficients_sha256", "setup", "policy")
-    matchup = assessment.matchup
-    with _turn(matchup):
-        if not matchup.assessments.filter(**{name: getattr(assessment, name) for name in same}):
-            assessment.margin = _margin(assessment)
+    assessment.margin = _margin(assessment)
+    inputs = (
+        "matchup",
+        "policy",
+        "sounding_sha256",
+        "spectrum_sha256",
+        "coefficients_sha256",
+        "setup",
+    )
+    with _turn(assessment.matchup):
+        if not Assessment.objects.filter(
+            **{key: getattr(assessment, key) for key in inputs}
+        ).exists():
             assessment.save()
-        settle(matchup)
+        _settle(assessment.matchup)
 
 
 def record_review(
@@ -58,51 +66,53 @@ def record_review(
         review = Review.objects.create(
             assessment=assessment, reviewer=reviewer, decision=decision, reason=reason
         )
-        settle(assessment.matchup)
+        _settle(assessment.matchup)
     return review
 
 
 def settle(matchup: Matchup) -> None:
     with _turn(matchup):
-        matchup = Matchup.objects.select_related("site").get(pk=matchup.pk)
-        present = Assessment.objects.filter(**inputs_of(matchup))
-        adopted = present.filter(setup=matchup.site.setup).exclude(policy__adopted_at=None)
-        assessment = adopted.order_by("policy__adopted_at", "id").last()
-        review = Review.objects.filter(assessment__in=present).last()
-        # With new inputs and no assessment of them yet, the old verdict stands a moment longer.
-        if assessment or not matchup.spectrum_sha256:
-            _put_in_force(matchup, assessment, review)
-        _mark_best(matchup.footprint_id)
+        _settle(matchup)
 
 
 def _turn(matchup: Matchup) -> AbstractContextManager[None]:
     return exclusive(f"verdicts {matchup.footprint_id}")
 
 
-def _put_in_force(matchup: Matchup, assessment: Assessment | None, review: Review | None) -> None:
-    decision = (review or assessment).decision if assessment else NOT_TESTED
-    verdict = Verdict.objects.filter(matchup=matchup).first() or Verdict(matchup=matchup)
-    state = (decision, assessment and assessment.pk, review and review.pk)
-    if (verdict.decision, verdict.assessment_id, verdict.review_id) != state:
+def _settle(subject: Matchup) -> None:
+    """Its own verdict, and then which of its footprint's is the best."""
+    rivals = Matchup.objects.filter(footprint=subject.footprint_id)
+    matchups = rivals.select_related("site", "verdict__assessment").in_bulk()
+    verdicts = {pk: one.verdict for pk, one in matchups.items() if hasattr(one, "verdict")}
+    before = {pk: _state(verdict) for pk, verdict in verdicts.items()}
+
+    matchup = matchups[subject.pk]
+    present = Assessment.objects.filter(**inputs_of(matchup))
+    adopted = present.filter(setup=matchup.site.setup, policy__adopted_at__isnull=False)
+    assessment = adopted.order_by("policy__adopted_at", "id").last()
+    # With new inputs and no assessment of them yet, the old verdict stands a moment longer.
+    if assessment or not matchup.spectrum_sha256:
+        # Only a matchup that had a verdict can have been reviewed.
+        review = (
+            Review.objects.filter(assessment__in=present).last() if matchup.pk in before else None
+        )
+        verdict = verdicts.setdefault(matchup.pk, Verdict(matchup_id=matchup.pk))
+        decision = (review or assessment).decision if assessment else NOT_TESTED
         if verdict.decision != decision:
             verdict.decided_at = timezone.now()
         verdict.decision, verdict.assessment, verdict.review = decision, assessment, review
-        _save(verdict)
+
+    standing = [pk for pk in verdicts if not matchups[pk].withdrawn]
+    best = min(standing, key=lambda pk: _rank(matchups[pk], verdicts[pk]), default=None)
+    for pk, verdict in verdicts.items():
+        verdict.best = pk == best
+        if _state(verdict) != before.get(pk):
+            verdict.save(force_insert=pk not in before)
+            Matchup.objects.filter(pk=pk).update(changed_at=timezone.now())
 
 
-def _save(verdict: Verdict) -> None:
-    verdict.save()
-    Matchup.objects.filter(pk=verdict.pk).update(changed_at=timezone.now())
-
-
-def _mark_best(footprint_id: int) -> None:
-    verdicts = Verdict.objects.filter(matchup__footprint=footprint_id)
-    rivals = list(verdicts.select_related("matchup", "assessment"))
-    best = min((one for one in rivals if not one.matchup.withdrawn), key=_rank, default=None)
-    for verdict in rivals:
-        if verdict.best != (verdict is best):
-            verdict.best = verdict is best
-            _save(verdict)
+def _state(verdict: Verdict) -> tuple[Any, ...]:
+    return verdict.decision, verdict.assessment_id, verdict.review_id, verdict.best
 
 
 def _margin(assessment: Assessment) -> float | None:
@@ -113,8 +123,8 @@ def _margin(assessment: Assessment) -> float | None:
     return abs(math.log(max(ratios) / assessment.threshold))
 
 
-def _rank(verdict: Verdict) -> tuple[Any, ...]:
-    matchup, assessment = verdict.matchup, verdict.assessment
+def _rank(matchup: Matchup, verdict: Verdict) -> tuple[Any, ...]:
+    assessment = verdict.assessment
     ratios = (assessment.temperature_ratio, assessment.humidity_ratio) if assessment else ()
     return rank(verdict.decision, matchup.recipe, ratios, matchup.time_offset_s, matchup.pk)
 

@@ -28,7 +28,7 @@ _METHODS = (
     "(Borger and others, 2018); the coarse layers do not. Intervals are of 95 %, and resample "
     "launches. The numbers beside this report also hold the Validation Assessment Model "
     "(Pougatchev and others, 2009) and the harmonisation without kernels (Finazzi and others, "
-    "2019).",
+    "2018).",
 )
 
 

@@ -18,7 +18,7 @@ from sondeval._words import printable
 #: Longer than any one talk with a server, so that no second worker sends the same meanwhile.
 _CLAIM = timedelta(minutes=10)
 _LONGEST_PAUSE = timedelta(hours=1)
-_MOST_ATTACHED_BYTES = 10 * 2**20
+_MOST_ATTACHED_BYTES = 6 * 2**20
 _PATIENCE_SECONDS = 300
 
 

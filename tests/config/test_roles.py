@@ -74,10 +74,10 @@ RULES = {
             "password_change_done",
             "jsi18n",
             "app_list",
-            "autocomplete",
         ]
     },
     "admin:view_on_site": (REVIEWER, REVIEWER),
+    "admin:autocomplete": (REVIEWER, NO_ONE),
     "admin:logout": (NO_ONE, REVIEWER),
     "admin:auth_user_password_change": (ADMIN, ADMIN),
 }
@@ -174,6 +174,8 @@ def is_let_in(client, method, path, **options):
     with transaction.atomic():
         cookies = copy.deepcopy(client.cookies)
         response = getattr(client, method)(path, **options)
+        if response.get("Location") == "/admin/":  # where its logout sends those who are no staff
+            response = client.get("/admin/")
         client.cookies = cookies
         transaction.set_rollback(True)
     assert response.status_code != 500
@@ -207,7 +209,7 @@ def test_every_route_against_every_role(world):
                 for method in ("put", "patch", "delete")
                 if is_let_in(people["admin"], method, path)
             ]
-    assert not wrong
+    assert not wrong, "\n".join(map(str, wrong))
 
 
 def test_a_token_has_its_users_rights_and_a_read_only_one_writes_nothing(world, client):

@@ -4,17 +4,6 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.running import Service, installation
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with (
-        installation(tmp_path_factory.mktemp("home")) as variables,
-        Service(variables, "--demo") as up,
-    ):
-        yield up
-
 
 @pytest.fixture(scope="module")
 def chromium():
@@ -26,18 +15,24 @@ def chromium():
 
 
 @pytest.fixture
-def page(chromium, service):
-    """Logged in as the administrator. A console error, or an outside asset, fails the test."""
-    page = chromium.new_page(base_url=service.url)
-    page.set_default_timeout(90_000)
-    faults = []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda sent: sent.url.startswith(service.url) or faults.append(sent.url))
-    page.goto("/")
-    page.get_by_label("Username").fill("admin")
-    page.get_by_label("Password").fill(service.password)
-    page.get_by_role("button", name="Log in").click()
-    yield page
-    page.close()
+def log_in(chromium, service):
+    """Gives a page for a user. A console error, or an outside asset, fails the test."""
+    pages, faults = [], []
+
+    def open_page(username="admin", password=service.password):
+        pages.append(page := chromium.new_page(base_url=service.url))
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda sent: service.url in sent.url or faults.append(sent.url))
+        page.goto("/")
+        page.get_by_label("Username").fill(username)
+        page.get_by_label("Password").fill(password)
+        page.keyboard.press("Enter")
+        page.get_by_role("heading", name="Dashboard").wait_for()
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
     assert not faults

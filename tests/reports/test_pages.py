@@ -1,11 +1,18 @@
+from datetime import timedelta
+
 import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 
-from collocations.models import Matchup, Upload
+from collocations.models import Granule, Matchup, Upload
 from config.demo import load_demo
+from reports.models import Report, ReportSchedule
+from reports.tasks import start_due_reports
 from tests.made_files import sounding_file, spectrum_file
 from validation import verdicts
+from validation.ensembles import runs
+from validation.models import Ensemble
 
 MARKUP = "<b onclick=x>bold</b>"
 
@@ -54,13 +61,23 @@ def test_an_inconclusive_matchup_says_why(browser, send):
     assert "no humidity profile" in page.text
 
 
-def test_users_text_stays_text(admin_client, admin_user, send):
+def test_users_text_stays_text(admin_client, admin_user, send, work):
     send(spectrum_file())
     upload = send(sounding_file(station=MARKUP, instrument=MARKUP), MARKUP)
     matchup = Matchup.objects.get()
     assessment = matchup.verdict.assessment
     verdicts.record_review(assessment, admin_user, "reject", MARKUP, None)
+    ensemble = Ensemble.objects.create(name=MARKUP, simulated=True)
+    ReportSchedule.objects.create(
+        name=MARKUP, starts_at=timezone.now() - timedelta(days=1), schedule="daily"
+    )
+    start_due_reports.run()
+    run = runs.start(ensemble)
+    work()
     for path in (
+        *("/", "/sites/", "/launches/", "/ensembles/", "/reports/"),
+        *(one.get_absolute_url() for one in (matchup.site, matchup.launch, ensemble, run)),
+        Report.objects.get().get_absolute_url(),
         "/uploads/",
         upload.get_absolute_url(),
         "/matchups/",
@@ -71,4 +88,25 @@ def test_users_text_stays_text(admin_client, admin_user, send):
         page = admin_client.get(path)
         assert "&lt;b onclick" in page.text
         assert "<b onclick" not in page.text
-    assert "<" not in str(page.context["figures"])
+    assert "&lt;b onclick" in str(page.context["profile_figures"])
+    assert "<" not in str(page.context["profile_figures"])
+
+
+def test_the_dashboard_tells_of_late_data_and_drift(browser, send):
+    now = timezone.now()
+    for station, latitude, silence in (("Regular", 10, 0.6), ("Silent", 20, 4), ("Closed", 30, 99)):
+        launch = send(sounding_file(station=station, latitude=latitude)).sources.get().launch
+        for days in range(12):
+            launch.pk, launch.simulated = None, False
+            launch.launch_time = now - timedelta(days=silence + days)
+            launch.save()
+    send(spectrum_file())
+    Granule.objects.update(simulated=False, platform="Metop-B", end_time=now - timedelta(days=3))
+    ensemble = Ensemble.objects.create(name="Watched")
+    for message in ("An old flag.", "A new flag."):
+        flags = [{"quantity": "temperature", "message": message}]
+        ensemble.runs.create(status="done", selection={}, drift_flags=flags)
+    page = browser.get("/")
+    assert [site.name for site, _ in page.context["late_sites"]] == ["Silent"]
+    assert "Metop-B: nothing since" in page.text
+    assert ("A new flag." in page.text, "An old flag." in page.text) == (True, False)

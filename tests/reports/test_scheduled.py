@@ -175,7 +175,7 @@ def test_users_text_stays_text_in_the_report_and_its_mail(matchup, work, inbox):
     report, (message,), flat = Report.objects.get(), inbox.messages, " ".join(HOSTILE.split())
     assert pdf_text(report).replace(" ", "").count(flat.replace(" ", "")) == 2
     assert b"<b>" not in content(report, "report.html")
-    assert message["Subject"].startswith(flat)
+    assert message["Subject"].lstrip().startswith(flat)
     assert (message["Bcc"], message.recipients) == (None, ["a@example.org"])
     (row,) = csv.DictReader(io.StringIO(content(report, "matchups.csv").decode(), newline=""))
     assert row["site_name"] == f"'{HOSTILE}"

@@ -1,4 +1,3 @@
-import io
 from datetime import date, timedelta
 from unittest.mock import patch
 
@@ -68,8 +67,8 @@ def test_a_run_is_frozen_and_gives_the_same_bytes_again(ensemble, matchup, work,
     first.refresh_from_db()
     assert (first.status, first.matchups, first.versions["policies"]) == ("done", 1, [1])
     assert "too few" in " ".join(first.findings)
-    with storage.open_kept("arrays", first.files["temperature-pairs"]) as stream:
-        pairs = xarray.load_dataset(io.BytesIO(stream.read()))
+    with storage.local_path("arrays", first.files["temperature-pairs"]) as path:
+        pairs = xarray.load_dataset(path, engine="netcdf4")
     assert (pairs.quantity, pairs.retrieved.dims) == ("temperature", ("matchup", "level"))
 
     verdicts.record_review(matchup.verdict.assessment, reviewer, "reject", "No.", None)

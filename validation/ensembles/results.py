@@ -102,11 +102,20 @@ def _profiles(result: Result) -> xarray.Dataset:
 def as_table(results: Iterable[Result], title: str, *, simulated: bool) -> Table:
     """A row for each number that is by level."""
     rows: list[Any] = [
-        (*result.name.split("-"), selection, name, pressure, value, variable.units, simulated)
+        (
+            *result.name.split("-"),
+            selection,
+            name,
+            _short(pressure),
+            _short(value),
+            variable.units,
+            simulated,
+        )
         for result in results
         for name, variable in _profiles(result).items()
         for selection, values in zip(_SELECTIONS, variable.values.tolist(), strict=True)
         for pressure, value in zip(variable.pressure.values.tolist(), values, strict=True)
+        if np.isfinite(value)
     ]
     columns: dict[str, Any] = dict.fromkeys(("quantity", "method", "selection", "variable"), "text")
     columns |= {
@@ -116,6 +125,10 @@ def as_table(results: Iterable[Result], title: str, *, simulated: bool) -> Table
         "simulated": "integer",
     }
     return Table(title, columns, [rows])
+
+
+def _short(number: float) -> float:
+    return float(f"{number:.6g}")
 
 
 def as_dataset(results: Iterable[Result], title: str) -> xarray.Dataset:

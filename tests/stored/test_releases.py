@@ -1,0 +1,45 @@
+"""What each release stored opens whole: as a data folder, and restored from its backup."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from tests.running import command, in_shell, installation
+
+RELEASES = sorted(Path(__file__).parent.glob("*/stored.tar.xz"))
+
+
+def assert_kept(then, now, place=""):
+    """A later release may add keys, and may change nothing."""
+    if isinstance(then, dict):
+        for key in then:
+            assert_kept(then[key], now[key], f"{place} {key}")
+    elif isinstance(then, list):
+        for one, other in zip(then, now, strict=True):
+            assert_kept(one, other, place)
+    else:
+        assert now == then, place
+
+
+def test_there_is_a_release_to_open():
+    assert RELEASES
+
+
+@pytest.mark.parametrize("way", ["folder", "backup"])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.parent.name)
+def test_it_opens_whole(release, way, tmp_path):
+    with tarfile.open(release) as archive:
+        archive.extractall(tmp_path / "folder", filter="data")
+    with installation(tmp_path / way) as environment:
+        environment["PYTHONPATH"] = str(Path(__file__).parents[2])
+        if way == "folder":
+            environment["DATABASE_URL"] = ""
+            result = command(environment, "manage", "migrate")
+        else:
+            result = command(environment, "restore", tmp_path / "folder/backup.zip")
+        assert result.returncode == 0, result.stderr
+        code = "import json, tests.stored.opening as o; print(json.dumps(o.everything()))"
+        now = json.loads(in_shell(environment, code))
+    assert_kept(json.loads((tmp_path / "folder/expected.json").read_text()), now)
