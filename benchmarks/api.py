@@ -155,9 +155,9 @@ def queries() -> dict[str, Callable[[], str]]:
 
 def measure(client: Any, path: str) -> tuple[float, int]:
     from django.db import connection
+    from django.test.utils import CaptureQueriesContext
 
-    statements = []
-    with connection.execute_wrapper(lambda run, *rest: (statements.append(1), run(*rest))[1]):
+    with CaptureQueriesContext(connection) as statements:
         start = time.perf_counter()
         response = client.get(path)
         seconds = time.perf_counter() - start

@@ -4,6 +4,7 @@ A file's site is known only once a worker has decoded it, so that is where the r
 """
 
 from django.contrib.auth.models import AnonymousUser, User
+from django.db.models import QuerySet
 
 from collocations.models import Site, Upload
 from sondeval import InputError
@@ -20,9 +21,13 @@ def may_change(user: User | AnonymousUser, upload: Upload) -> bool:
     return is_theirs and user.has_perm("collocations.add_upload")
 
 
+def sites_of(user: User) -> QuerySet[Site]:
+    return Site.objects.all() if user.has_perm(_ANYWHERE) else Site.objects.filter(operators=user)
+
+
 def check_site(owner: User | None, site: Site) -> None:
     """Files from the command line and the feeds have no owner."""
-    if owner and not owner.has_perm(_ANYWHERE) and not site.operators.filter(pk=owner.pk).exists():
+    if owner and not sites_of(owner).filter(pk=site.pk).exists():
         raise NotTheirs(f"this sounding is from {site}, and {owner} is not one of its operators")
 
 

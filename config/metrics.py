@@ -66,5 +66,5 @@ class Metrics(APIView):
     schema = None
 
     def get(self, request: Request) -> HttpResponse:
-        text = generate_latest(_Service())  # type: ignore[arg-type]
+        text = generate_latest(_Service())
         return HttpResponse(text, content_type="text/plain; version=0.0.4; charset=utf-8")

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import numpy as np
 from django.db.models import Max, Min, QuerySet
-from sondeval.figures.decisions import over_time
 
 from collocations.models import Matchup
 from reports import summaries
+from sondeval.figures.decisions import over_time
 from sondeval.figures.panel import Panel
 
 
@@ -18,4 +18,4 @@ def trend_panels(matchups: QuerySet[Matchup]) -> list[Panel]:
     if len(tallies) < 2:
         return []
     counts = np.array([[one.accept, one.reject, one.inconclusive] for one in tallies.values()])
-    return over_time(list(tallies), *counts.T, step=step)
+    return over_time(step, list(tallies), *counts.T)

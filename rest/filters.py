@@ -54,7 +54,7 @@ class Number(django_filters.Filter):
 class _FlagField(forms.TypedChoiceField):
     def __init__(self, **options: Any) -> None:
         choices = [(word, word) for word in ("true", "false", "1", "0")]
-        meaning = {"coerce": ("true", "1").__contains__, "empty_value": None}
+        meaning: dict[str, Any] = {"coerce": ("true", "1").__contains__, "empty_value": None}
         super().__init__(choices=choices, **options | meaning)
 
     def to_python(self, value: Any) -> Any:

@@ -36,7 +36,8 @@ class Resource(ReadOnlyModelViewSet):
             return super().list(request, *args, **kwargs)
         rows = self.filter_queryset(self.get_queryset())
         stored = {field.name for field in rows.model._meta.concrete_fields}
-        plain = {name: name for name in self.get_serializer().fields if name in stored}
+        serializer: Any = self.get_serializer()
+        plain = {name: name for name in serializer.fields if name in stored}
         name = str(rows.model._meta.verbose_name_plural)
         return table_response(request, Table.of_rows(name, rows, self.columns or plain), name)
 

@@ -26,7 +26,7 @@ _WRITING_ERRORS = {
 
 class Schema(AutoSchema):
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
-        responses = super()._get_response_bodies(direction)  # type: ignore[no-untyped-call]
+        responses = super()._get_response_bodies(direction)
         for response in responses.values():
             for media_type, content in response.get("content", {}).items():
                 if media_type != "application/json":

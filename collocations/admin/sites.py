@@ -13,7 +13,7 @@ from sondeval.radiance.surface import SURFACES
 
 
 class ActiveSiteFilter(admin.RelatedFieldListFilter):
-    def field_choices(self, field: Any, request: Any, model_admin: Any) -> list[tuple[Any, str]]:
+    def field_choices(self, field: Any, request: Any, model_admin: Any) -> list[Any]:
         return list(sites.with_launches().values_list("pk", "name"))
 
 

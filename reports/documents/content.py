@@ -60,7 +60,7 @@ def content_of(report: Report) -> Content:
     by_site, rejections = summaries.tallies(matchups, "site"), summaries.rejections(matchups)
     findings = ["All data in this report are simulated."] * report.simulated
     findings += _findings(summaries.summed(by_site), flights.count(), rejections)
-    sections = []
+    sections: list[Section] = []
     if by_site:
         findings += [line for line in run.findings if "simulated data" not in line]
         sections += _statistics(run)
@@ -74,8 +74,8 @@ def _findings(
     tally: summaries.Tally, flights: int, rejections: list[tuple[Cause, int]]
 ) -> list[str]:
     if not tally.total:
-        cause = f"none of its {counted(flights, 'flight')} met an IASI footprint"
-        return [f"This period is empty: {cause if flights else 'no sounding of it has arrived'}."]
+        why = f"none of its {counted(flights, 'flight')} met an IASI footprint"
+        return [f"This period is empty: {why if flights else 'no sounding of it has arrived'}."]
     parts = [f"{count:,} {name}" for name, count in _named(tally).items() if count]
     found = [
         f"The period has {counted(flights, 'flight')} and {counted(tally.total, 'matchup')}: "

@@ -1,4 +1,4 @@
-from typing import cast
+from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
@@ -17,6 +17,10 @@ from validation.evidence import matchups_with_verdicts
 
 
 class DetailsForm(forms.ModelForm):
+    def __init__(self, request: HttpRequest, **options: Any) -> None:
+        super().__init__(request.POST if request.method == "POST" else None, **options)
+        cast(Any, self.fields["site"]).queryset = ownership.sites_of(cast(User, request.user))
+
     class Meta:
         model = Upload
         fields = list(Upload.DETAILS)
@@ -33,7 +37,7 @@ def _may_post(request: HttpRequest, allowed: bool) -> bool:
 
 
 def upload_list(request: HttpRequest) -> HttpResponse:
-    form = DetailsForm(request.POST if request.method == "POST" else None)
+    form = DetailsForm(request)
     if _may_post(request, request.user.has_perm("collocations.add_upload")) and form.is_valid():
         return _receive(request, form.cleaned_data)
     page = Page(Upload.objects.select_related("owner").order_by("-id"), request)
@@ -58,7 +62,7 @@ def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
     upload, form = get_object_or_404(Upload, pk=pk), None
     if _may_post(request, ownership.may_change(request.user, upload)) and upload.takes_details:
         given = {name: getattr(upload, name) for name in Upload.DETAILS}
-        form = DetailsForm(request.POST if request.method == "POST" else None, initial=given)
+        form = DetailsForm(request, initial=given)
         if form.is_valid():
             intake.supply(upload, form.cleaned_data)
             return redirect(upload)

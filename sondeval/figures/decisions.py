@@ -10,7 +10,7 @@ from sondeval.figures.panel import PALETTE, Axis, Curve, Panel, Points
 
 
 def over_time(
-    starts: Sequence[datetime], accepted: Floats, rejected: Floats, inconclusive: Floats, step: str
+    step: str, starts: Sequence[datetime], accepted: Floats, rejected: Floats, inconclusive: Floats
 ) -> list[Panel]:
     """Counts for each ``step``, such as a month, that has any matchup."""
     days = np.array([start.timestamp() / 86400 for start in starts])

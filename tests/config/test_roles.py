@@ -68,16 +68,12 @@ RULES = {
     "healthz": (ANYONE, NO_ONE),
     **{
         f"admin:{name}": (REVIEWER, REVIEWER)
-        for name in [
-            "index",
-            "password_change",
-            "password_change_done",
-            "jsi18n",
-            "app_list",
-        ]
+        for name in ("index", "password_change", "app_list", "view_on_site")
     },
-    "admin:view_on_site": (REVIEWER, REVIEWER),
-    "admin:autocomplete": (REVIEWER, NO_ONE),
+    **{
+        f"admin:{name}": (REVIEWER, NO_ONE)
+        for name in ("password_change_done", "jsi18n", "autocomplete")
+    },
     "admin:logout": (NO_ONE, REVIEWER),
     "admin:auth_user_password_change": (ADMIN, ADMIN),
 }

@@ -64,10 +64,13 @@ class Deployment(Client):
         words = shlex.split(line.replace(":8000", f":{self.port}"))
         return subprocess.run(words, env=self.environment, stdout=subprocess.DEVNULL).returncode
 
-    def start(self, name, **changes):
+    def start(self, name, first="", **changes):
         if self.bucket:  # as if on a machine of its own
             changes["SONDEVAL_HOME"] = str(self.folder / f"home-of-{name}")
-        words, log = shlex.split(SERVICES[name]["command"]), self.folder / f"{name}.log"
+        words, log = (
+            ["sh", "-c", f"{first} exec {SERVICES[name]['command']}"],
+            self.folder / f"{name}.log",
+        )
         process = servers.Process(words, log, env=self.environment | changes, cwd=self.folder)
         self._exits.callback(process.kill)
         return process

@@ -3,7 +3,7 @@
 import hashlib
 
 from tests.deployment.compose import deployed
-from tests.running import command
+from tests.running import command, wait_for
 
 
 def test_the_main_job_runs_with_no_shared_folder(tmp_path):
@@ -24,4 +24,4 @@ def test_the_main_job_runs_with_no_shared_folder(tmp_path):
         assert f"and {len(objects)} files" in backup.stdout
 
         up.bucket.kill()
-        assert up.failing() == {"storage"}
+        wait_for(lambda: up.failing() == {"storage"})

@@ -2,11 +2,14 @@
 
 import json
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 import redis
 
 from tests.deployment.compose import SERVICES, deployed
+from tests.deployment.servers import answers, free_port
 from tests.running import in_shell, query, upload_form, wait_for
 
 WORKERS = ("fresh-worker", "worker")
@@ -21,6 +24,31 @@ def up(tmp_path_factory):
 def test_the_containers_health_checks_pass(up):
     for name in ("web", "worker", "beat"):
         assert up.run(SERVICES[name]["healthcheck"]["test"]) == 0
+
+
+def test_requests_past_a_limit_are_refused_by_a_server_with_little_memory_and_time(up):
+    port = free_port()
+    redis.Redis.from_url(up.broker.url).flushall()  # it holds the counts of requests
+    capped = up.start(
+        "web",
+        "ulimit -d 1000000; ulimit -t 60;",
+        GUNICORN_CMD_ARGS=f"--bind 127.0.0.1:{port}",
+        SONDEVAL_API_REQUESTS_A_MINUTE="20",
+    )
+    wait_for(lambda: answers(port))
+    headers = {"Authorization": f"Token {up.token}", "X-Forwarded-Proto": "https"}
+
+    def status(method, path, **more):
+        with closing(HTTPConnection("127.0.0.1", port, timeout=90)) as connection:
+            connection.request(method, path, headers=headers | more)
+            return connection.getresponse().status
+
+    # No body is ever sent, so an answer shows that none was waited for.
+    assert status("POST", "/api/v1/uploads/", **{"Content-Length": str(2**32 + 1)}) == 413
+    assert status("POST", "/uploads/", **{"Content-Length": str(2**32)}) == 302, "it has no login"
+    assert status("GET", f"/api/v1/matchups/?page_size={10**12}") == 400
+    assert 429 in {status("GET", "/api/v1/sites/") for _ in range(42)}
+    capped.kill()
 
 
 def test_workers_killed_in_the_middle_of_a_task(up):
@@ -49,7 +77,7 @@ def test_the_broker_is_restarted(up):
     sent = up.send_pairs(1)
     up.broker.kill()
     sent += up.send_pairs(1)
-    assert up.failing() == {"broker"}
+    wait_for(lambda: up.failing() == {"broker"})
     up.broker.start()
     up.assert_one_result_each(sent)
 
@@ -87,7 +115,7 @@ def test_an_upload_that_a_full_disk_cuts_short_is_not_acknowledged(up):
     with up.fault("full-writing-uploads"), up.fault("full-writing-health"):
         status, content = up.request("/api/v1/uploads/", upload_form("simulated.csv", files[0]))
         assert (status, json.loads(content)["error"]["code"]) == (500, "server_error")
-        assert up.failing() == {"storage"}
+        wait_for(lambda: up.failing() == {"storage"})
     assert up.value("SELECT COUNT(*) FROM collocations_upload") == before
     up.assert_one_result_each([up.upload("simulated.csv", file)["id"] for file in files])
 

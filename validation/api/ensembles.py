@@ -124,7 +124,7 @@ class RunViewSet(Resource):
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop a run that has not ended."""
         if not runs.cancel(self.get_object().pk):
-            raise Conflict("This run has ended.")
+            raise Conflict("This run has ended, or belongs to a report.")
         return Response(self.get_serializer(self.get_object()).data)
 
     @downloads(NETCDF)

@@ -13,6 +13,7 @@ from django.core.files import File
 
 from collocations import storage
 from collocations.models import Source
+from sondeval import InputError
 from validation.ensembles.selection import Selection
 
 _VERSION = 1
@@ -54,6 +55,8 @@ def freeze(selection: Selection) -> dict[str, Any]:
 def rows(sha256: str, kind: str) -> Iterator[Any]:
     """``kind`` is ``member``, ``flight`` or ``twins``."""
     with storage.open_kept("arrays", sha256) as stream, gzip.open(stream) as lines:
+        if (version := json.loads(next(lines))[1]) > _VERSION:
+            raise InputError(f"stored members of format version {version} need a newer sondeval")
         yield from (row for found, row in map(json.loads, lines) if found == kind)
 
 

@@ -42,7 +42,8 @@ def reproduce(run: EnsembleRun, user: User | None = None) -> EnsembleRun:
 
 
 def cancel(run_id: int) -> bool:
-    unended = _active(run_id).exclude(status=_Status.FAILED)
+    """Whether it was. A report's own run cannot be."""
+    unended = _active(run_id).exclude(status=_Status.FAILED).exclude(ensemble=None, reproduces=None)
     return bool(unended.update(status=_Status.CANCELLED, finished_at=timezone.now()))
 
 

@@ -44,7 +44,10 @@ class Selection:
         sites = list(ensemble.sites.values_list("pk", flat=True))
         if ensemble.network_id:
             sites += Site.objects.filter(network=ensemble.network_id).values_list("pk", flat=True)
-        period = {"start": start and start.isoformat(), "end": end and end.isoformat()}
+        period: dict[str, Any] = {
+            "start": start and start.isoformat(),
+            "end": end and end.isoformat(),
+        }
         same = set(asdict(cls(False))) - {"sites", *period}
         return cls(
             sites=sorted(set(sites)) if sites or ensemble.network_id else None,
