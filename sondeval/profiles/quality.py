@@ -33,6 +33,7 @@ _EXTRAS = {
 _TOLERATED_SHARE = 0.2
 
 
+@np.errstate(all="ignore")  # impossible values may overflow on the way to being named
 def checked(raw: Sounding) -> Sounding:
     """From levels in the file's order to a sounding from the top down, with its warnings.
 

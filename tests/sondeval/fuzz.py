@@ -132,7 +132,7 @@ def _outcome(path, known):
     try:
         content = read_file(path, known=known)
         if isinstance(content, ModelField):
-            content.profile(content.latitude[0], content.longitude[0], content.start_time)
+            content.profile(content.bounds[0], content.bounds[2], content.end_time)
         if isinstance(content, Soundings):
             assert all(one.pressure[0] < one.pressure[-1] for one in content.soundings)
     except InputError:

@@ -13,6 +13,12 @@ from sondeval.profiles.model_field import ModelField
 #: ECMWF's short names.
 VARIABLES = ("t", "q", "r", "o3", "z", "u", "v")
 NEEDS_PRESSURE_LEVELS = "only fields on pressure levels are read; download those"
+_RANGES = {
+    "time": (-2.3e9, 7.3e9),  # 1900 to 2200
+    "pressure": (0.001, 1100),
+    "latitude": (-90, 90),
+    "longitude": (-360, 720),
+}
 _OZONE_MOLAR_MASS, _GRAVITY = 47.9982, 9.80665
 
 
@@ -26,7 +32,9 @@ def model_field(
     """``axes`` are seconds, hPa, latitude and longitude, and the variables lie along them."""
     if "t" not in found or not {"q", "r"} & set(found):
         raise InputError("a model field needs temperature (t) and humidity (q or r)")
-    for axis in axes:
+    for axis, (name, (low, high)) in zip(axes, _RANGES.items(), strict=True):
+        if ((axis < low) | (axis > high)).any():
+            raise InputError(f"the model field has an impossible {name}")
         if not len(axis) or len(np.unique(axis[np.isfinite(axis)])) < len(axis):
             raise InputError("an axis of the model field is empty, has a gap or repeats a value")
     if len(axes[1]) < 2:

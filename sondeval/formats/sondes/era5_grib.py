@@ -13,6 +13,9 @@ from sondeval.profiles.model_field import ModelField
 
 NAME = "ERA5 GRIB"
 
+_STEP_UNITS = (0, 1, 2, 10, 11, 12, 13)  # code table 4.4, from a second to a day
+_LONGEST_STEP = 100_000
+
 
 def recognises(source: Source) -> bool:
     return source.head.startswith(b"GRIB") and source.head[7:8] in (b"\1", b"\2")
@@ -100,5 +103,9 @@ def _axes(handle: int) -> list[Floats]:
 def _seconds(handle: int) -> float:
     import eccodes
 
+    # ecCodes counts the days one by one, and for ever if the step has no unit.
+    unit, step = (eccodes.codes_get(handle, key, int) for key in ("stepUnits", "endStep"))
+    if unit not in _STEP_UNITS or not 0 <= step <= _LONGEST_STEP:
+        raise InputError("the GRIB file is damaged: a message's forecast step is impossible")
     day, clock = (eccodes.codes_get(handle, key, int) for key in ("validityDate", "validityTime"))
     return datetime.strptime(f"{day}{clock:04}", "%Y%m%d%H%M").replace(tzinfo=UTC).timestamp()

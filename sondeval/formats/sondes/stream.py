@@ -87,8 +87,7 @@ def _raw(file: SondeFile) -> Iterator[Sounding | InputError]:
 def _finished(raw: Sounding, file: SondeFile, faults: Faults, count: int) -> Iterator[Sounding]:
     try:
         check_levels(raw.pressure.size)
-        with np.errstate(all="ignore"):
-            sounding = file.source.known.applied_to(checked(raw))
+        sounding = file.source.known.applied_to(checked(raw))
     except ContradictionError as error:
         raise within(file.member, error) from error
     except InputError as error:

@@ -1,6 +1,7 @@
 """A short run of the fuzzer, and each fault that the long runs found."""
 
 import re
+import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -33,6 +34,12 @@ def test_no_mutant_raises_anything_but_an_input_error():
         ("era5.nc", b"\6" + bytes(7) + b"\x08\0", b"\6" + bytes(8) + b"\x08", "damaged"),
         # 2 billion values on a grid of six
         ("era5.grib2", b"\x15\5\0\0\0\6", b"\x15\5\x7f\0\0\6", "sizes disagree"),
+        # a forecast for billions of hours, whose days ecCodes counts
+        ("era5.grib2", b"\1\0\0\0\0\x64\0", b"\1\x7f\0\0\0\x64\0", "step is impossible"),
+        # the same, for a step with no unit
+        ("era5.grib2", b"\1\0\0\0\0\x64\0", b"\xff\0\0\0\0\x64\0", "step is impossible"),
+        # a pressure that overflowed in the checks
+        ("era5_old.nc", struct.pack(">d", 925), struct.pack(">d", 1e308), "impossible pressure"),
         # a comment on which the pattern of a key took cubic time
         (
             "table.csv",
