@@ -17,6 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from sondeval import read_spectra
+from sondeval.cli._service import set_up_django
 from sondeval.methods import sodankyla
 from sondeval.methods.collocation import near_any
 from tests import made_orbits
@@ -64,6 +65,8 @@ def _speed(path: Path) -> bool:
 
 
 def _service(path: Path) -> bool:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+    set_up_django()  # the tests' way of running the service imports its models
     from tests.unattended import assessed
 
     met, count = True, _site(path)
