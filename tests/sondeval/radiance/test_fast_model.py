@@ -71,12 +71,11 @@ def test_the_skin_jacobian_agrees_with_finite_differences(model):
 
 def test_oss_agrees_with_line_by_line_on_profiles_left_out(shared, model, line_by_line):
     left_out = left_out_of_training(read_diverse_profiles(shared / "spectroscopy" / FILE_NAME))
-    band = model.select(channels_between(1400, 1900))
-    errors = [
-        kelvin_apart(band.channel, band.radiance(scene), line_by_line.radiance(scene, band.channel))
-        for scene in make_scenes(left_out[::4], 4, seed=7)
-    ]
-    assert max(map(rms, errors)) < 0.05
+    # Each takes a quarter of the band, for speed; the benchmark has all 16 on all of it.
+    quarters = np.split(channels_between(1400, 1900), 4)
+    for scene, channel in zip(make_scenes(left_out[::4], 4, seed=7), quarters, strict=True):
+        radiances = model.select(channel).radiance(scene), line_by_line.radiance(scene, channel)
+        assert rms(kelvin_apart(channel, *radiances)) < 0.05
 
 
 def test_a_selection_gives_the_same_radiances_after_saving(model, tmp_path):
