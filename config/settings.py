@@ -223,6 +223,7 @@ CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in 
 CELERY_TASK_DEFAULT_QUEUE = "fresh"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 2**20  # in kB; what one odd file took is given back
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60  # the default kills a child that a busy machine starts slowly
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # The database says what is due, so beat needs no memory of its own.
@@ -247,6 +248,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": _env.str("SONDEVAL_LOG_LEVEL", "WARNING").upper()},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "multiprocessing": {"handlers": ["stderr"], "level": "WARNING", "propagate": False},
         # At DEBUG these print the headers that they sign, and the tokens that they send.
         **{name: {"level": "WARNING"} for name in ("botocore", "boto3", "urllib3", "eumdac")},
     },

@@ -8,6 +8,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
@@ -143,6 +144,7 @@ class Service(Client):
         )
 
     def __enter__(self):
+        (watchdog := threading.Timer(240, self.process.terminate)).start()
         try:
             self.banner = "".join(self.process.stdout.readline() for _ in range(6))
             self.port = int(re.search(r"http://127\.0\.0\.1:(\d+)/", self.banner)[1])
@@ -152,6 +154,8 @@ class Service(Client):
         except BaseException:
             self.stop()
             raise
+        finally:
+            watchdog.cancel()
         return self
 
     def __exit__(self, *details):

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import jobs.schedules
+import validation.models.ensemble
 
 
 class Migration(migrations.Migration):
@@ -29,7 +30,9 @@ class Migration(migrations.Migration):
                 (
                     "product",
                     models.CharField(
-                        default="sondeval", help_text="As in an ensemble.", max_length=50
+                        choices=validation.models.ensemble.products,
+                        default="sondeval",
+                        max_length=50,
                     ),
                 ),
                 (

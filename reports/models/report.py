@@ -11,6 +11,7 @@ from collocations.models import Network, Site
 from collocations.models.tracked import Tracked
 from jobs import schedules
 from validation.models import EnsembleRun
+from validation.models.ensemble import products
 
 
 class ReportSchedule(models.Model):
@@ -21,7 +22,7 @@ class ReportSchedule(models.Model):
     network = models.ForeignKey(
         Network, models.PROTECT, null=True, blank=True, help_text="With neither, all sites."
     )
-    product = models.CharField(max_length=50, default="sondeval", help_text="As in an ensemble.")
+    product = models.CharField(max_length=50, default="sondeval", choices=products)
     simulated = models.BooleanField(default=False, help_text="Simulated data, and no real data.")
     schedule = models.CharField(
         max_length=100, default="monthly", validators=[schedules.validate], help_text=schedules.HELP

@@ -6,12 +6,21 @@ import numpy as np
 
 from sondeval._common import Floats
 
+PRODUCTS = (
+    "sondeval",
+    "eumetsat-optimal-estimation",
+    "eumetsat-first-guess",
+    "eumetsat-climate-record",
+    "eumetsat",
+    "musica",
+)
+
 
 @dataclass(frozen=True, eq=False)
 class RetrievedProfile:
     """Levels run from the top down, and NaN is missing; units are hPa, K and mol/mol.
 
-    ``product`` names the retrieval, such as ``musica``. Kernels are (level, true level). Water's
+    ``product`` is one of :data:`PRODUCTS`. Kernels are (level, true level). Water's
     kernel and error are in ln q. ``usable`` is False where the product's own flags say not to use
     it, and ``flags`` then says why. The noise is the random part of the error, without smoothing.
     ``cross_kernel`` is the response of ln q to the true temperature.

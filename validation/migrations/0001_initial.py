@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import jobs.schedules
+import validation.models.ensemble
 import validation.models.policy
 
 
@@ -48,8 +49,8 @@ class Migration(migrations.Migration):
                 (
                     "product",
                     models.CharField(
+                        choices=validation.models.ensemble.products,
                         default="sondeval",
-                        help_text="sondeval, musica, l2-first-guess or l2-optimal-estimation.",
                         max_length=50,
                     ),
                 ),

@@ -9,7 +9,12 @@ from django.utils import timezone
 from collocations.models import Network, Recipe, Site
 from collocations.models.tracked import Tracked
 from jobs import schedules
+from sondeval.profiles.retrieved import PRODUCTS
 from validation.models.assessment import DECISIONS_IN_FORCE
+
+
+def products() -> list[tuple[str, str]]:
+    return [(name, name) for name in PRODUCTS]
 
 
 class Ensemble(models.Model):
@@ -32,11 +37,7 @@ class Ensemble(models.Model):
     platform = models.CharField(
         "satellite", max_length=200, blank=True, help_text="Such as Metop-B."
     )
-    product = models.CharField(
-        max_length=50,
-        default="sondeval",
-        help_text="sondeval, musica, l2-first-guess or l2-optimal-estimation.",
-    )
+    product = models.CharField(max_length=50, default="sondeval", choices=products)
     version = models.CharField(max_length=100, blank=True, help_text="Empty: the latest processed.")
     sonde_type = models.CharField(max_length=40, blank=True, help_text="Such as RS41.")
     recipe = models.CharField(
