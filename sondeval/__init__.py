@@ -25,6 +25,9 @@ from sondeval.methods.collocation import (
 from sondeval.methods.retrieval.dataset import retrieval_dataset
 from sondeval.methods.retrieval.result import Retrieval
 from sondeval.methods.retrieval.retrieve import retrieve
+from sondeval.methods.statistics.analysis import analyse
+from sondeval.methods.statistics.characterisation import characterised
+from sondeval.methods.statistics.pairs import Member, write_pairs
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding, Soundings
@@ -44,6 +47,7 @@ __all__ = [
     "ErrorBudget",
     "InputError",
     "Known",
+    "Member",
     "Miss",
     "ModelField",
     "Noise",
@@ -60,7 +64,9 @@ __all__ = [
     "View",
     "Views",
     "__version__",
+    "analyse",
     "assess",
+    "characterised",
     "collocate",
     "error_budget",
     "evidence_dataset",
@@ -76,4 +82,5 @@ __all__ = [
     "retrieve",
     "surface_emissivity",
     "temperature_swap",
+    "write_pairs",
 ]

@@ -72,9 +72,10 @@ def compare(pairs: Pairs, progress: Progress, *, swap: bool = False) -> Comparis
             kernel = batch.kernel("averaging_kernel")
             found |= batch.smoothed(kernel, found) | (batch.interference() if swap else {})
             usable = np.isfinite(found["smoothed"] + found["retrieved"])
-            kernel = np.where(usable[:, :, None], kernel, 0)
+            if not usable.all():
+                kernel = np.where(usable[:, :, None], kernel, 0)
             kernel = batch.on_common_levels(kernel)
-            decided = np.stack([~pairs.accepted[rows], pairs.accepted[rows]]).astype(float)
+            decided = np.stack([~pairs.accepted[rows], pairs.accepted[rows]]).astype("f4")
             sums += np.tensordot(decided, kernel, 1)
             counts += decided @ usable
         for name, values in found.items():
@@ -171,7 +172,7 @@ class _Batch:
         measured = np.isfinite(values)
         departure = np.nan_to_num(values - self._true_prior())
         prior = self.quantity.state(self.pairs.read("prior", self.rows))
-        smoothed = prior + (kernel @ departure[:, :, None])[:, :, 0]
+        smoothed = prior + (kernel @ departure[:, :, None].astype("f4"))[:, :, 0]
         smoothed[~measured.any(axis=1)] = np.nan
         freedom = np.nansum(np.diagonal(kernel, 0, 1, 2), axis=1)
         return {
@@ -198,9 +199,16 @@ class _Batch:
         }
 
     def _through(self, kernel: Floats, uncertainty: Floats) -> Floats:
-        """diag(A S Aᵀ)."""
-        scaled = (kernel * uncertainty[:, None, :]).reshape(-1, kernel.shape[2])
-        return np.einsum("ij,ij->i", scaled @ self.correlation, scaled).reshape(kernel.shape[:2])
+        """diag(A S Aᵀ). It is most of the arithmetic, so only the levels that count go in."""
+        if np.isnan(uncertainty).any(axis=1).all():
+            return np.full(kernel.shape[:2], np.nan)
+        if not len(used := np.flatnonzero((uncertainty != 0).any(axis=0))):
+            return np.zeros(kernel.shape[:2])
+        span = slice(used[0], used[-1] + 1)
+        scaled = kernel[:, :, span] * uncertainty[:, None, span].astype("f4")
+        scaled = scaled.reshape(-1, scaled.shape[2])
+        spread = scaled @ self.correlation[span, span].astype("f4")
+        return np.einsum("ij,ij->i", spread, scaled).clip(0).reshape(kernel.shape[:2])
 
     def on_common_levels(self, kernel: Floats) -> Floats:
         """The kernel of a truth that is given on the file's levels and interpolated."""

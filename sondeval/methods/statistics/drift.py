@@ -84,7 +84,7 @@ def _within_sites(index: Floats, site: Integers, rows: Booleans) -> Floats:
     """Less each site's mean, so that a site which joins or leaves is no change."""
     rows, size = rows & np.isfinite(index), site.max() + 1
     count = np.bincount(site[rows], minlength=size)
-    return index - ratio(np.bincount(site[rows], index[rows], size), count)[site]
+    return np.subtract(index, ratio(np.bincount(site[rows], index[rows], size), count)[site])
 
 
 def _without_seasons(day: Floats, values: Floats) -> Floats:

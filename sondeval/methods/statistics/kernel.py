@@ -35,14 +35,16 @@ def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
     """MDL, σ_MDL, σ_ĝ, Δ_MDL and R² (eqs. 15 to 20)."""
     pairs, table = comparison.pairs, Table()
     unit, launches = pairs.quantity.state_unit, pairs.launches(rows, seed)
-    difference = comparison.retrieved[rows] - comparison.smoothed[rows].astype(float)
+    difference = comparison.retrieved[rows] - comparison.smoothed[rows]
     estimate = table.add_differences(
         launches, difference, pairs.pressure, unit, "smoothed reference"
     )
     used = np.isfinite(difference)
 
     def of_used(values: Floats | None) -> Floats:
-        return np.where(used, np.nan if values is None else values[rows], np.nan)
+        chosen = np.full_like(difference, np.nan) if values is None else values[rows]
+        chosen[~used] = np.nan
+        return chosen
 
     def add_deviation(name: str, variance: Floats, meaning: str) -> None:
         table.add(name, estimate.deviation(variance), unit, meaning)

@@ -12,7 +12,7 @@ import numpy as np
 
 from sondeval._common import Booleans, Floats, Integers, Progress, no_progress
 from sondeval.errors import InputError, naming
-from sondeval.formats._support.netcdf import attribute, start_and_elapsed
+from sondeval.formats._support.netcdf import attribute
 from sondeval.methods.statistics.pairs import VERSION, VERSION_ATTRIBUTE
 from sondeval.methods.statistics.quantities import TEMPERATURE, quantity_named
 from sondeval.methods.statistics.resampling import Launches
@@ -44,6 +44,7 @@ _KINDS = {
     "temperature": ("K", 100.0, 500.0),
     "mole fraction": ("ppmv", 0.5, 1e6),
 }
+_FILLERS = (-99, -999, -9999, -99999)
 #: Numbers in a batch: few enough to stay in the processor's cache.
 _BATCH_SIZE = 150_000
 
@@ -61,6 +62,7 @@ class Pairs:
 
     def __init__(self, file: netCDF4.Dataset) -> None:
         self._file = file
+        self._shared: dict[str, Floats] = {}
         if missing := [name for name in _REQUIRED if name not in file.variables]:
             raise InputError(f"this is not a pairs file: it lacks {', '.join(missing)}")
         version = attribute(file, VERSION_ATTRIBUTE) or "1"
@@ -103,7 +105,7 @@ class Pairs:
 
     def batches(self, progress: Progress = no_progress) -> Iterator[slice]:
         sizes = self._file.dimensions
-        width = max(len(sizes["reference_level"]), len(self.pressure) ** 2 // 8)
+        width = max(len(sizes["reference_level"]), len(self.pressure) ** 2 // 16)
         step = max(_BATCH_SIZE // width, 16)
         for start in range(0, self.count, step):
             progress(start, self.count)
@@ -114,16 +116,27 @@ class Pairs:
 
     def read(self, name: str, rows: slice) -> Floats:
         """With ``matchup`` first, also where the file gives one profile for all."""
+        if "matchup" in self._file[name].dimensions:
+            return self._read(name, rows)
+        if name not in self._shared:
+            self._shared[name] = self._read(name, rows)
+        return np.broadcast_to(
+            self._shared[name], (rows.stop - rows.start, *self._shared[name].shape)
+        )
+
+    def _read(self, name: str, rows: slice) -> Floats:
         variable, (axes, kind) = self._file[name], _PROFILES[name]
-        found = variable.dimensions
-        values = _numbers(variable, tuple(rows if d == "matchup" else slice(None) for d in found))
+        found, is_kernel = variable.dimensions, len(axes) == 2
+        where = tuple(rows if axis == "matchup" else slice(None) for axis in found)
+        values = _numbers(variable, where, "f4" if is_kernel else "f8")
+        if is_kernel:
+            values[np.abs(values) < 1e-12] = 0  # subnormal products are slow
         values = values.transpose([found.index(d) for d in ("matchup", *axes) if d in found])
-        values = self._converted(name, values, kind)
         if (np.diff(self.level_order) < 0).any():
             for axis, dimension in enumerate(axes, start=-len(axes)):
                 if dimension != "reference_level":
                     values = values.take(self.level_order, axis)
-        return np.broadcast_to(values, (rows.stop - rows.start, *values.shape[-len(axes) :]))
+        return self._converted(name, values, kind)
 
     def _converted(self, name: str, values: Floats, kind: str) -> Floats:
         stated = attribute(self._file[name], "units")
@@ -143,7 +156,8 @@ class Pairs:
         largest, least = (f.reduce(values, None, initial=np.nan) for f in (np.fmax, np.fmin))
         if largest < low or largest > high:
             raise InputError(f"{name} reaches {largest:g}, so it cannot be in {unit}")
-        if least < (low if unit == "K" else -low):
+        # Noise can make a retrieved humidity negative, but not a round −999.
+        if least in _FILLERS if unit == "ppmv" else least < (low if unit == "K" else 0):
             raise InputError(f"{name} holds {least:g} {unit}; write NaN for what is missing")
         return values
 
@@ -203,18 +217,25 @@ class Pairs:
         variable = self._by_matchup("time")
         if variable is None or " since " not in attribute(variable, "units"):
             return np.full(self.count, np.nan)
-        variable.set_auto_maskandscale(False)
-        start, elapsed = start_and_elapsed(self._file, "time")
-        return start.timestamp() + elapsed
+        import xarray
+
+        stated = {"units": attribute(variable, "units")}
+        try:
+            coded = xarray.Dataset({"when": ("matchup", self.fact("time"), stated)})
+            coder = xarray.coders.CFDatetimeCoder(use_cftime=False)
+            moments = xarray.decode_cf(coded, decode_times=coder).when.values
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"time cannot be read as {stated['units']!r}") from error
+        return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
 
-def _numbers(variable: Any, where: Any) -> Floats:
+def _numbers(variable: Any, where: Any, kind: str = "f8") -> Floats:
     if variable.dtype is str or variable.dtype.kind not in "fiu":
         raise InputError(f"{variable.name} must hold numbers")
     variable.set_auto_maskandscale(False)  # masked arrays are slow, and valid_min is often wrong
     stored, stated = np.asarray(variable[where]), variable.__dict__
     fills = [stated.get("_FillValue", netCDF4.default_fillvals[stored.dtype.str[1:]])]
-    values, missing = stored.astype(float), np.isinf(stored)
+    values, missing = stored.astype(kind, copy=False), np.isinf(stored)
     for fill in (*fills, *np.atleast_1d(stated.get("missing_value", []))):
         missing |= stored == np.array(fill).astype(stored.dtype)
     values[missing] = np.nan

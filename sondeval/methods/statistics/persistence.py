@@ -40,7 +40,7 @@ def series_of(
 ) -> Series:
     """In the state's unit, or as relative humidity in ``percent``."""
     flights = [one for one in flights if one.launch_time and len(one.pressure)]
-    values = [np.zeros((0, len(pressure)))]
+    values: list[Floats] = [np.zeros((0, len(pressure)))]
     for start in range(0, len(flights), 256):
         sondes = [measured(one, quantity) for one in flights[start : start + 256]]
         levels = stacked([one.pressure for one in sondes])

@@ -9,11 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import expit, logit, stdtrit
 
-from sondeval._common import Floats, Integers
+from sondeval._common import Booleans, Floats, Integers
 
 #: With fewer, a statement stands in place of a number.
 FEWEST_LAUNCHES = 5
 _FEWEST_BLOCKS = 10
+_ROWS_AT_ONCE = 2000
 
 Scale = Literal["linear", "log", "logit"]
 _SCALES: Mapping[Scale, tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]] = {
@@ -60,38 +61,47 @@ class Launches:
         self.group = (rank * self.groups // max(self.count, 1))[self.launch]
 
     @cached_property
-    def _members(self) -> csr_array:
-        return membership(self.group, self.groups)
+    def _members(self) -> list[tuple[slice, csr_array]]:
+        """In pieces, so that no sum needs a copy of all the rows."""
+        pieces = [
+            slice(row, row + _ROWS_AT_ONCE) for row in range(0, len(self.group), _ROWS_AT_ONCE)
+        ]
+        return [(rows, membership(self.group[rows], self.groups)) for rows in pieces]
 
-    def group_sums(self, values: Floats) -> Floats:
-        """NaN adds nothing."""
-        flat = np.where(np.isnan(values), 0, values).reshape(
-            len(values), np.prod(values.shape[1:], dtype=int)
-        )
-        return (self._members @ flat).reshape(self.groups, *values.shape[1:])
+    def group_sums(self, values: Floats, term: Callable[[Floats], Floats] = np.asarray) -> Floats:
+        """Of ``term`` of the (row, column) ``values``. NaN adds nothing."""
+        total = np.zeros((self.groups, values.shape[1]))
+        for rows, members in self._members:
+            terms = term(values[rows].astype(float))
+            total += members @ np.where(np.isnan(terms), 0, terms)
+        return total
 
-    def sums(self, values: Floats) -> Floats:
-        return samples_of(self.group_sums(values))
+    def sums(self, values: Floats, term: Callable[[Floats], Floats] = np.asarray) -> Floats:
+        return samples_of(self.group_sums(values, term))
 
     def mean(self, values: Floats, weights: Floats | None = None) -> Floats:
         if weights is None:
-            return ratio(self.sums(values), self.sums(np.isfinite(values)))
+            return ratio(self.sums(values), self.sums(values, np.isfinite))
         return ratio(self.sums(weights * values), self.sums(weights * np.isfinite(values)))
 
     def variance(self, values: Floats) -> Floats:
         """With N − 1 in the denominator."""
-        centred, count = values - self.mean(values)[0], self.sums(np.isfinite(values))
-        squares = self.sums(centred**2) - ratio(self.sums(centred) ** 2, count)
-        return ratio(np.maximum(squares, 0), count - 1)
+        count, total = self.sums(values, np.isfinite), self.sums(values)
+        centre = ratio(total[0], count[0])
+        squares = self.sums(values, lambda part: (part - centre) ** 2)
+        return ratio(
+            np.maximum(squares - ratio((total - count * centre) ** 2, count), 0), count - 1
+        )
 
     def having(self, values: Floats) -> Integers:
         """The number of launches that have a value, by column."""
-        return np.asarray(membership(self.launch, self.count) @ np.isfinite(values) > 0).sum(axis=0)
+        members = membership(self.launch, self.count).astype(bool)
+        return np.asarray(members @ np.isfinite(values)).sum(axis=0)
 
     def estimator(self, values: Floats) -> "Jackknife":
         """For samples that rest on the finite entries of ``values``."""
         return Jackknife(
-            self.having(values), (self.group_sums(np.isfinite(values)) > 0).sum(axis=0)
+            self.having(values), (self.group_sums(values, np.isfinite) > 0).sum(axis=0)
         )
 
 
@@ -141,12 +151,12 @@ def jackknife_variance(samples: Floats) -> Floats:
     return (groups - 1) / groups * ((samples[1:] - samples[0]) ** 2).sum(axis=0)
 
 
-def ratio(top: Floats, bottom: Floats) -> Floats:
+def ratio(top: Floats | Integers, bottom: Floats | Integers) -> Floats:
     """NaN where ``bottom`` is not above zero."""
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
-def mean_of_known(values: Floats, axis: int = 0) -> Floats:
+def mean_of_known(values: Floats | Booleans, axis: int = 0) -> Floats:
     """As ``numpy.nanmean``, but silent where there is nothing to average."""
     return ratio(np.nansum(values, axis, dtype=float), np.isfinite(values).sum(axis))
 

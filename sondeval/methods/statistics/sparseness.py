@@ -55,7 +55,7 @@ class Sparseness:
 
     def restored(self, pressure: Floats, values: Floats, target: Floats) -> Floats:
         """A sparse flight's best estimate of its full form."""
-        curve = splined(pressure, values, target, self.spline, [self.tolerance])[0]
+        curve = splined(pressure, values, target, self.spline, np.array([self.tolerance]))[0]
         return curve - np.nan_to_num(_held(self.offset, target))
 
 

@@ -1,7 +1,5 @@
 """A sparse flight as a continuous profile (Finazzi et al. 2018, eqs. 5 and 7)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.optimize import brentq
@@ -13,7 +11,7 @@ SPLINES = ("linear", "cubic", "hermite")
 
 
 def splined(
-    pressure: Floats, values: Floats, target: Floats, kind: str, tolerances: Sequence[float]
+    pressure: Floats, values: Floats, target: Floats, kind: str, tolerances: Floats
 ) -> Floats:
     """As (tolerance, target), and NaN beyond the flight.
 
@@ -34,7 +32,7 @@ def splined(
     return np.array([np.interp(wanted, knots, row, np.nan, np.nan) for row in smooth])
 
 
-def _smoothed(knots: Floats, values: Floats, kind: str, tolerances: Sequence[float]) -> Floats:
+def _smoothed(knots: Floats, values: Floats, kind: str, tolerances: Floats) -> Floats:
     """In the modes of the roughness, smoothing takes the share λk / (1 + λk) of each."""
     _, singular, modes = np.linalg.svd(_roughness_root(knots, kind), full_matrices=False)
     stiffness, amplitude = singular**2, modes @ values

@@ -58,7 +58,7 @@ class Profiles:
 
     @classmethod
     def of(cls, nodes: Floats, values: Floats, top: Floats, bottom: Floats) -> "Profiles":
-        """From finite ``values`` as (pair, node), which count from ``top`` to ``bottom`` in ln p."""
+        """From finite ``values`` as (pair, node), valid from ``top`` to ``bottom`` in ln p."""
         edges = np.concatenate([nodes[:1], np.sqrt(nodes[1:] * nodes[:-1]), nodes[-1:]])
         ends = np.interp([top, bottom], np.log(edges), np.arange(len(edges)))
         ends = (np.round(ends * _PARTS_OF_A_CELL) / _PARTS_OF_A_CELL).astype("f4")

@@ -16,8 +16,8 @@ def test_it_finds_the_known_truth(path, every, quantity):
     assert result.variability.values == pytest.approx(np.sqrt(true["variability"]), rel=0.08)
     expected = true["variability"] / (true["variability"] + true["kernel"])
     assert result.r_squared.values == pytest.approx(expected, abs=0.02)
-    assert result.mean_kernel.values == pytest.approx(model.kernel)
-    assert result.degrees_of_freedom.values == pytest.approx(np.trace(model.kernel))
+    assert result.mean_kernel.values == pytest.approx(model.kernel, abs=1e-5)
+    assert result.degrees_of_freedom.values == pytest.approx(np.trace(model.kernel), abs=1e-5)
 
 
 def test_above_burst_the_prior_stands_in_with_five_kelvin(path, every):
