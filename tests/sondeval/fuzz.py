@@ -143,7 +143,8 @@ def _outcome(path, known):
     return "read"
 
 
-def _serve(connection):
+def _serve(connection, parents_end):
+    parents_end.close()  # so that this process ends with its parent
     resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     warnings.simplefilter("error", RuntimeWarning)
@@ -156,7 +157,9 @@ class _Reader:
 
     def __init__(self):
         self._connection, theirs = multiprocessing.Pipe()
-        self._child = multiprocessing.get_context("fork").Process(target=_serve, args=[theirs])
+        self._child = multiprocessing.get_context("fork").Process(
+            target=_serve, args=[theirs, self._connection]
+        )
         self._child.start()
         theirs.close()
 

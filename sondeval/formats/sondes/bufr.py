@@ -11,6 +11,7 @@ from sondeval.formats._support import bufr_reports
 from sondeval.formats._support.bufr_reports import Report
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
+from sondeval.formats.iasi._support import bufr_template
 from sondeval.formats.sondes import instruments
 from sondeval.profiles.sounding import Sounding
 
@@ -38,6 +39,7 @@ def read(source: Source) -> Iterator[Sounding | InputError]:
                 raise InputError("it is damaged or cut off")
             if bufr_reports.category(message) != _SOUNDINGS:
                 raise InputError("it is not a sounding")
+            bufr_template.check(message)
             reports = bufr_reports.decode(message)
         except InputError as error:
             yield InputError(f"BUFR message {number}: {error.cause}")

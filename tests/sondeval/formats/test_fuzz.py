@@ -32,6 +32,8 @@ def test_no_mutant_raises_anything_but_an_input_error():
         ("gruan_rs92.nc", b"\0\0\0\x0a\0\0\0\1", b"\0\0\0\x0a\4\0\0\1", "damaged or cut off"),
         # a heap's object that ends in free space, on which the HDF5 library hangs
         ("era5.nc", b"\6" + bytes(7) + b"\x08\0", b"\6" + bytes(8) + b"\x08", "damaged"),
+        # a replication past the last descriptor, on which ecCodes may crash
+        ("309052.bufr", b"\xc9\x34", b"\x7f\4", "overruns its template"),
         # 2 billion values on a grid of six
         ("era5.grib2", b"\x15\5\0\0\0\6", b"\x15\5\x7f\0\0\6", "sizes disagree"),
         # a forecast for billions of hours, whose days ecCodes counts
