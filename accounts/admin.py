@@ -20,6 +20,7 @@ class _CappedPaginator(Paginator):
 class ReadOnlyAdmin(admin.ModelAdmin):
     """For records that the pipeline writes, and that no person may alter."""
 
+    list_per_page = 50
     paginator = _CappedPaginator
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER

@@ -149,7 +149,6 @@ def queries() -> dict[str, Callable[[], str]]:
         ),
         "Review queue": lambda: "/admin/validation/assessment/?review=waiting",
         "Site page": lambda: f"/sites/{draw.randint(1, SITES)}/",
-        "Dashboard": lambda: "/",
     }
 
 
@@ -190,6 +189,11 @@ def main() -> None:
             print(
                 f"| {name} | {np.median(times):.0f} | {np.percentile(times, 95):.0f} |", flush=True
             )
+    print(
+        "Dashboard, first and second: {:.0f} and {:.0f} ms".format(
+            *(measure(client, "/")[0] for _ in "12")
+        )
+    )
     counts = [measure(client, f"/api/v1/matchups/?page_size={n}")[1] for n in (1, 100, 1000)]
     print(f"Queries for pages of 1, 100 and 1,000 matchups: {counts}")
 

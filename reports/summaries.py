@@ -33,12 +33,6 @@ class Tally:
     def total(self) -> int:
         return sum(vars(self).values())
 
-    @property
-    def accepted_percent(self) -> float | None:
-        """Of those that were tested."""
-        tested = self.accept + self.reject + self.inconclusive
-        return 100 * self.accept / tested if tested else None
-
 
 def standing_matchups() -> QuerySet[Matchup]:
     return Matchup.objects.filter(withdrawn=False)

@@ -15,6 +15,12 @@ class ByIdentifier(CursorPagination):
     page_size_query_param = "page_size"
     max_page_size = 1000
 
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
+        """The identifiers come first, from an index; with its joins the search would read rows."""
+        chosen = super().paginate_queryset(queryset.values("id"), request, view) or []
+        rows = view.get_queryset().filter(pk__in=[one["id"] for one in chosen])
+        return list(rows.order_by("id"))
+
     def get_page_size(self, request: Request) -> int:
         asked = request.query_params.get("page_size") or str(self.page_size)
         if not (asked.isdecimal() and 1 <= float(asked) <= self.max_page_size):

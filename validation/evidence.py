@@ -25,7 +25,7 @@ class Candidate:
 
 def matchups_with_verdicts() -> QuerySet[Matchup]:
     return Matchup.objects.select_related(
-        "site", "launch", "footprint__granule", "verdict__assessment", "verdict__review"
+        "site", "launch", "verdict__assessment", "verdict__review"
     )
 
 

@@ -1,5 +1,6 @@
 import django.core.validators
 import django.db.models.deletion
+import django.db.models.functions.text
 from django.conf import settings
 from django.db import migrations, models
 
@@ -609,6 +610,24 @@ class Migration(migrations.Migration):
                 "indexes": [
                     models.Index(fields=["site", "time"], name="matchups_of_site"),
                     models.Index(fields=["latitude", "longitude"], name="matchups_by_place"),
+                    models.Index(
+                        django.db.models.functions.text.Upper("platform"),
+                        models.F("id"),
+                        name="matchups_by_satellite",
+                    ),
+                    models.Index(
+                        models.F("id"),
+                        models.F("time"),
+                        models.F("changed_at"),
+                        models.F("latitude"),
+                        models.F("longitude"),
+                        models.F("distance_km"),
+                        models.F("time_offset_s"),
+                        models.F("withdrawn"),
+                        models.F("simulated"),
+                        models.F("platform"),
+                        name="matchups_in_order",
+                    ),
                 ],
                 "constraints": [
                     models.UniqueConstraint(

@@ -1,4 +1,5 @@
 from django.db import models
+from django.db.models.functions import Upper
 from django.urls import reverse
 
 from collocations import arrays
@@ -48,6 +49,13 @@ class Matchup(Tracked):
         indexes = [
             models.Index(fields=["site", "time"], name="matchups_of_site"),
             models.Index(fields=["latitude", "longitude"], name="matchups_by_place"),
+            models.Index(Upper("platform"), "id", name="matchups_by_satellite"),
+            # The API pages by id. This tests its filters in that order without reading the rows.
+            models.Index(
+                *("id", "time", "changed_at", "latitude", "longitude"),
+                *("distance_km", "time_offset_s", "withdrawn", "simulated", "platform"),
+                name="matchups_in_order",
+            ),
         ]
 
     def __str__(self) -> str:

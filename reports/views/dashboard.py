@@ -1,4 +1,6 @@
+import time
 from datetime import timedelta
+from typing import Any
 
 from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
@@ -14,11 +16,28 @@ from validation.evidence import matchups_with_verdicts
 from validation.plots import drawn
 
 _PERIOD = timedelta(days=365)
+#: A year of a large network takes seconds to count. So with many matchups the counts are
+#: kept, for so many times as long as they took.
+_MANY, _KEPT_FACTOR = 20_000, 100
+_kept: dict[str, Any] = {"until": 0}
 
 
 @require_safe
 def dashboard(request: HttpRequest) -> HttpResponse:
-    """Of the year up to the latest matchup. Simulated ones count only where there are no others."""
+    if (start := time.monotonic()) >= _kept["until"]:
+        year, seconds = _year(), time.monotonic() - start
+        is_costly = year["tally"].total > _MANY
+        _kept.update(year=year, until=start + _KEPT_FACTOR * seconds * is_costly)
+    context = {
+        "drift_flags": summaries.drift_flags(),
+        "page": matchups_with_verdicts().filter(withdrawn=False).order_by("-time", "-id")[:5],
+        "busy": is_busy(),
+    }
+    return render(request, "reports/dashboard.html", _kept["year"] | context)
+
+
+def _year() -> dict[str, Any]:
+    """Up to the latest matchup. Simulated ones count only where there are no others."""
     standing = summaries.standing_matchups()
     simulated = not standing.filter(simulated=False).exists()
     standing = standing.filter(simulated=simulated)
@@ -27,17 +46,14 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     matchups = standing.filter(time__gt=start)
     by_site = summaries.tallies(matchups, "site")
     fixed = sites.with_launches().exclude(latitude=None)
-    context = {
+    return {
+        "counted_at": timezone.now(),
         "simulated": simulated,
         "start": start,
         "latest": latest,
         "tally": summaries.summed(by_site),
         "places": [(site, -(site.latitude or 0), by_site.get(site.pk)) for site in fixed],
         "figures": list(map(drawn, trend_panels(matchups))),
-        "drift_flags": summaries.drift_flags(),
         "late_sites": summaries.late_sites(),
         "late_satellites": summaries.late_satellites(),
-        "page": matchups_with_verdicts().filter(withdrawn=False).order_by("-time", "-id")[:5],
-        "busy": is_busy(),
     }
-    return render(request, "reports/dashboard.html", context)

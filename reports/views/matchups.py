@@ -9,6 +9,7 @@ from collocations import sites
 from jobs.models import Job
 from jobs.runner import is_busy
 from reports.views.paging import Page
+from reports.views.widgets import LongSelect
 from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.filters import MatchupFilter
 from validation.tasks import assess_matchup
@@ -18,7 +19,7 @@ from validation.tasks import assess_matchup
 def matchup_list(request: HttpRequest) -> HttpResponse:
     chosen = MatchupFilter(request.GET, matchups_with_verdicts().order_by("-time", "-id"))
     fields = chosen.form.fields
-    fields["site"].widget = forms.Select(
+    fields["site"].widget = LongSelect(
         choices=[("", "All"), *sites.with_launches().values_list("pk", "name")]
     )
     for name, label in (("since", "From"), ("until", "Before")):

@@ -3,13 +3,13 @@ from typing import cast
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from collocations import sites
-from collocations.models import Site, SiteIdentifier
+from collocations.models import Launch, Site, SiteIdentifier
 from reports import summaries
 from reports.models import Subscription
 from reports.trends import trend_panels
@@ -30,10 +30,12 @@ def site_list(request: HttpRequest) -> HttpResponse:
     if wanted := request.GET.get("q", "").strip():
         coded = SiteIdentifier.objects.filter(code__iexact=wanted).values("site")
         chosen = Site.objects.filter(Q(name__icontains=wanted) | Q(pk__in=coded))
-    page = Page(chosen.select_related("network").order_by("name", "id"), request)
-    counts = summaries.tallies(summaries.standing_matchups().filter(site__in=list(page)), "site")
-    rows = [(site, counts.get(site.pk)) for site in page]
-    return render(request, "reports/sites.html", {"page": page, "rows": rows, "wanted": wanted})
+    times = (
+        Launch.objects.filter(site=OuterRef("pk")).order_by("-launch_time").values("launch_time")
+    )
+    listed = chosen.select_related("network").annotate(latest=Subquery(times[:1]))
+    page = Page(listed.order_by("name", "id"), request)
+    return render(request, "reports/sites.html", {"page": page, "wanted": wanted})
 
 
 @require_safe

@@ -12,6 +12,7 @@ from collocations import intake, ownership
 from collocations.models import Launch, Sighting, Upload
 from jobs.runner import is_busy
 from reports.views.paging import Page
+from reports.views.widgets import LongSelect
 from sondeval._words import counted
 from validation.evidence import matchups_with_verdicts
 
@@ -25,6 +26,7 @@ class DetailsForm(forms.ModelForm):
         model = Upload
         fields = list(Upload.DETAILS)
         widgets = {
+            "site": LongSelect,
             "launch_time": forms.DateTimeInput({"type": "datetime-local", "step": 1}),
             "date": forms.DateInput({"type": "date"}),
         }

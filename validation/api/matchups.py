@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from collocations import storage
+from collocations.models import Matchup
 from rest import filters
 from rest.errors import Conflict
 from rest.fields import Words
@@ -21,7 +22,6 @@ from rest.resources import Resource, table_response
 from rest.schema import downloads
 from validation import exports, verdicts
 from validation.api import serializers
-from validation.evidence import matchups_with_verdicts
 from validation.filters import MatchupFilter
 from validation.models import Assessment, Policy, Review
 
@@ -34,8 +34,8 @@ def _columns(name: str, numbers: Sequence[str], **others: Any) -> Any:
 class MatchupViewSet(Resource):
     """A reference profile and a footprint, with the decision in force."""
 
-    queryset = matchups_with_verdicts().select_related(
-        "verdict__review__reviewer", "verdict__review__assessment"
+    queryset = Matchup.objects.select_related(
+        "launch", "verdict__assessment", "verdict__review__reviewer", "verdict__review__assessment"
     )
     serializer_class = serializers.MatchupSerializer
     filterset_class = MatchupFilter
