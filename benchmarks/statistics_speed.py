@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.ensembles import Blurred, Linear
@@ -31,15 +32,16 @@ def main() -> int:
     parser.add_argument("--method", default="kernel")
     arguments, within = parser.parse_args(), True
     model = Linear("water_vapour", arguments.levels, 460 // arguments.levels, 1, rejected=1)
-    with tempfile.TemporaryDirectory() as folder:
+    # A child's peak starts from its parent's, so the files are made in another process.
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as maker:
         path = Path(folder, "pairs.nc")
         for count in arguments.pairs:
-            seconds, peak = measured(
-                model.write(path, count, 0, kernel_each=True), arguments.method
-            )
+            maker.submit(model.write, path, count, 0, kernel_each=True).result()
+            seconds, peak = measured(path, arguments.method)
             print(f"{arguments.method}, {count} pairs: {seconds:.1f} s, {peak:.0f} MB", flush=True)
             within &= count > 100_000 or (seconds < _KERNEL_S and peak < _KERNEL_MB)
-        seconds, peak = measured(Blurred(74, top=11, rejected=1).write(path, 3908, 0), "harmonise")
+        maker.submit(Blurred(74, top=11, rejected=1).write, path, 3908, 0).result()
+        seconds, peak = measured(path, "harmonise")
         print(f"harmonise, 3908 pairs on 74 levels: {seconds:.1f} s, {peak:.0f} MB")
     return int(not (within and seconds < _HARMONISE_S))
 
