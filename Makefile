@@ -1,5 +1,7 @@
 PYTHON ?= python3
 PORT ?= 8000
+# More than two cores would need, since the tests of running services mostly wait.
+PROCESSES ?= 3
 BIN := .venv/bin
 
 .PHONY: run test check
@@ -8,7 +10,8 @@ run: .venv/installed
 	@exec $(BIN)/sondeval serve --demo --port $(PORT)
 
 test: .venv/installed
-	$(BIN)/pytest $(TESTS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest -n $(PROCESSES) --dist loadfile --no-loadscope-reorder $(TESTS)
 
 check: .venv/installed
 	$(BIN)/ruff check .

@@ -8,10 +8,9 @@ import json
 from collections.abc import Mapping
 from dataclasses import fields
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray
 from django.core.files.base import ContentFile
 from scipy.io import netcdf_file
 
@@ -20,22 +19,27 @@ from sondeval import InputError, Sounding, Spectrum, View
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.spectra.observations import Views
 
+if TYPE_CHECKING:  # importing it takes a third of the start of every process
+    from xarray import Dataset
+
 _VERSION_ATTRIBUTE = "sondeval_array_version"
 _VERSION = 1
 
 
-def save(dataset: xarray.Dataset) -> str:
+def save(dataset: "Dataset") -> str:
     content = dataset.assign_attrs({_VERSION_ATTRIBUTE: _VERSION}).to_netcdf(engine="scipy")
     return storage.keep("arrays", ContentFile(bytes(content)))
 
 
-def load(sha256: str) -> xarray.Dataset:
+def load(sha256: str) -> "Dataset":
+    import xarray
+
     dataset = xarray.load_dataset(_content(sha256), engine="scipy")
     _check_version(dataset.attrs[_VERSION_ATTRIBUTE])
     return dataset
 
 
-def save_numbers(dataset: xarray.Dataset) -> str:
+def save_numbers(dataset: "Dataset") -> str:
     """:func:`save` for plain numbers, which need none of xarray's slow encoding."""
     variables = {}
     for name, one in dataset.variables.items():
@@ -139,6 +143,8 @@ def load_retrieved(sha256: str) -> RetrievedProfile:
 
 def save_views(views: Views) -> str:
     """Enough to tell, without decoding a granule again, whether it passed over some place."""
+    import xarray
+
     columns = vars(views) | {"time": views.time.astype("datetime64[ms]").astype(float)}
     return save(xarray.Dataset({name: ("footprint", one) for name, one in columns.items()}))
 

@@ -20,4 +20,19 @@ def shared():
     return SHARED
 
 
+def pytest_collection_modifyitems(items):
+    """Files that start real services go first, so that no process is left with one at the end."""
+    slow = (
+        "test_faults",
+        "test_campaign",
+        "test_backup",
+        "test_running",
+        "test_in_browser",
+        "test_serve",
+    )
+    items.sort(
+        key=lambda item: item.path.stem not in slow or item.nodeid.startswith("tests/sondeval")
+    )
+
+
 pytest_plugins = ["tests.service_fixtures"]

@@ -67,8 +67,8 @@ def retrieve_footprint(matchup_id: int) -> None:
         emissivity=site_setup.emissivity(site, spectrum.view),
         surface_pressure=lowest if lowest >= sondeval.Policy().required_surface_hpa else None,
     )
-    if result.profile:
-        retrieval = footprints.stored_retrieval(result.profile)
+    if profile := sondeval.characterised(result):
+        retrieval = footprints.stored_retrieval(profile)
     else:
         retrieval = Retrieval(
             **key, usable=False, flags=[result.reason], simulated=result.simulated

@@ -15,6 +15,7 @@ from django.utils import timezone
 from collocations.models import Matchup, Recipe
 from jobs.locks import exclusive
 from validation.models import NOT_TESTED, Assessment, Decision, Review, Verdict
+from validation.models.assessment import INPUTS
 
 _PREFERENCE = [Decision.ACCEPT, NOT_TESTED, Decision.REJECT, Decision.INCONCLUSIVE]
 
@@ -34,18 +35,9 @@ def inputs_of(matchup: Matchup) -> dict[str, Any]:
 def record_assessment(assessment: Assessment) -> None:
     """Save it, unless another worker has just saved the same."""
     assessment.margin = _margin(assessment)
-    inputs = (
-        "matchup",
-        "policy",
-        "sounding_sha256",
-        "spectrum_sha256",
-        "coefficients_sha256",
-        "setup",
-    )
+    same = {name: getattr(assessment, name) for name in INPUTS}
     with _turn(assessment.matchup):
-        if not Assessment.objects.filter(
-            **{key: getattr(assessment, key) for key in inputs}
-        ).exists():
+        if not Assessment.objects.filter(**same).exists():
             assessment.save()
         _settle(assessment.matchup)
 

@@ -20,7 +20,7 @@ from reports.documents.content import Content, content_of, matchups_of
 from reports.models import Report
 from rest.tables import Table
 from sondeval.figures.panel import Panel
-from sondeval.figures.statistics.static import draw
+from sondeval.figures.static import draw
 from validation.ensembles import results
 from validation.exports import MATCHUP_COLUMNS
 

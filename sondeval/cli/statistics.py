@@ -77,7 +77,7 @@ def run(arguments: argparse.Namespace) -> Report:
     if output:
         write_dataset(result, output)
     if arguments.plot:
-        from sondeval.figures.statistics.static import plot_statistics
+        from sondeval.figures.static import plot_statistics
 
         plot_statistics(result, arguments.plot)
     with open_pairs(path) as pairs:

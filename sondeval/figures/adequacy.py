@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sondeval._common import Floats
-from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, colour
+from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, colour, pressure_axis
 from sondeval.profiles.humidity import dewpoint
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.retrieved import RetrievedProfile
@@ -23,11 +23,6 @@ _SCENE_TEMPERATURE = 280.0  # the usual one for quoting noise in kelvin
 _WIDEST_JOINED_GAP = 15.0  # cm⁻¹
 _DIFFERENCE_TOP = 50.0  # hPa
 _SHARE = "#AAAAAA"
-
-
-def _pressure_axis(top: float) -> Axis:
-    ticks = (1000, 700, 500, 300, 200, 100, 50, 30, 20, 10)
-    return Axis("Pressure (hPa)", (1050, top), tuple(tick for tick in ticks if tick >= top))
 
 
 def profiles(candidates: Candidates) -> Panel:
@@ -47,7 +42,7 @@ def profiles(candidates: Candidates) -> Panel:
                     name, np.where(measured, values, np.nan), pressure, colour(index), width=width
                 ),
             ]
-    return Panel("Temperature and dew point", Axis("K"), _pressure_axis(10), curves)
+    return Panel("Temperature and dew point", Axis("K"), pressure_axis(10), curves)
 
 
 def differences(candidates: Candidates, profile: RetrievedProfile) -> list[Panel]:
@@ -75,7 +70,7 @@ def differences(candidates: Candidates, profile: RetrievedProfile) -> list[Panel
             ]
         if curves:
             title = f"Reference minus retrieval: {quantity}"
-            panels.append(Panel(title, Axis(unit), _pressure_axis(_DIFFERENCE_TOP), curves))
+            panels.append(Panel(title, Axis(unit), pressure_axis(_DIFFERENCE_TOP), curves))
     return panels
 
 
@@ -153,5 +148,5 @@ def state_errors(candidates: Candidates) -> list[Panel]:
             curves.append(Curve(label, adequacy, pressure, shade))
         if curves:
             top = min(100.0, *(float(curve.y[0]) for curve in curves))
-            panels.append(Panel(f"Δx in {quantity}", Axis(unit), _pressure_axis(top), curves))
+            panels.append(Panel(f"Δx in {quantity}", Axis(unit), pressure_axis(top), curves))
     return panels

@@ -14,7 +14,10 @@ def over_time(
 ) -> list[Panel]:
     """Counts for each ``step``, such as a month, that has any matchup."""
     days = np.array([start.timestamp() / 86400 for start in starts])
-    time, tested = Axis(f"{step.capitalize()} (UTC)"), accepted + rejected + inconclusive
+    time, tested = (
+        Axis(f"{step.capitalize()} (UTC)", is_date=True),
+        accepted + rejected + inconclusive,
+    )
     share = 100 * accepted / np.where(tested > 0, tested, np.nan)
     counts = [
         Curve("Accepted", days, accepted, PALETTE[1], "solid", 2),

@@ -6,8 +6,17 @@ from typing import Any
 import numpy as np
 
 from sondeval._common import Floats
-from sondeval.figures.adequacy import _pressure_axis as pressure_axis
-from sondeval.figures.panel import GUIDE, PALETTE, Axis, Band, Curve, Panel, Points
+from sondeval.figures.panel import (
+    GUIDE,
+    PALETTE,
+    Axis,
+    Band,
+    Curve,
+    Panel,
+    Points,
+    Symbol,
+    pressure_axis,
+)
 from sondeval.geometry import distance_km
 from sondeval.profiles import drift
 from sondeval.profiles.sonde_types import with_uncertainties
@@ -16,7 +25,7 @@ from sondeval.profiles.sounding import Sounding
 _MOST_LEVELS = 1500
 _COVERAGE = 2
 _SHADES = (PALETTE[1], PALETTE[2], PALETTE[4], PALETTE[3], "#8d99a3")
-_SYMBOLS = ("circle", "cross", "triangle", "square", "ring")
+_SYMBOLS: tuple[Symbol, ...] = ("circle", "x", "triangle-up", "square", "diamond")
 
 
 def profiles(sounding: Sounding) -> list[Panel]:
@@ -40,13 +49,13 @@ def track(sounding: Sounding, footprints: Mapping[str, Sequence[tuple[float, flo
     """Up to five groups of latitudes and longitudes, each with a mark of its own."""
     east, north = _from_launch(sounding, *drift.track(_thinned(sounding)))
     points = [
-        Points(label, *_from_launch(sounding, *np.transpose(places)), shade)
+        Points(label, *_from_launch(sounding, *np.transpose(places)), shade, symbol, 11)
         for (label, places), shade, symbol in zip(
             footprints.items(), _SHADES, _SYMBOLS, strict=False
         )
         if places
     ]
-    points.append(Points("Launch", np.zeros(1), np.zeros(1), GUIDE))
+    points.append(Points("Launch", np.zeros(1), np.zeros(1), GUIDE, "star", 11))
     offsets = np.concatenate([east, north, *(np.append(one.x, one.y) for one in points)])
     reach = 1.1 * max(float(np.abs(offsets).max()), 10)
     axes = (Axis(f"km {way} of the launch", (-reach, reach)) for way in ("east", "north"))

@@ -15,7 +15,10 @@ def plotly_figure(panel: Panel) -> dict[str, Any]:
     traces = [_band(band) for band in panel.bands]
     traces += [
         _trace(points.label, points.x, points.y)
-        | {"mode": "markers", "marker": {"color": points.colour, "size": 5}}
+        | {
+            "mode": "markers",
+            "marker": {"color": points.colour, "symbol": points.symbol, "size": points.size},
+        }
         for points in panel.points
     ]
     traces += [
@@ -23,6 +26,9 @@ def plotly_figure(panel: Panel) -> dict[str, Any]:
         | {"line": {"color": curve.colour, "dash": curve.dash, "width": curve.width}}
         for curve in panel.curves
     ]
+    if panel.x.is_date:
+        for trace, drawn in zip(traces, (*panel.points, *panel.curves), strict=True):
+            trace["x"] = drawn.x.astype("datetime64[D]").astype(str).tolist()
     return {"data": traces, "layout": {"xaxis": _axis(panel.x), "yaxis": _axis(panel.y)}}
 
 

@@ -11,6 +11,8 @@ PALETTE = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
 GUIDE = "#222222"
 BAND_OPACITY = 0.2
 
+Symbol = Literal["circle", "x", "triangle-up", "square", "diamond", "star"]
+
 
 def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
@@ -18,11 +20,19 @@ def colour(index: int) -> str:
 
 @dataclass(frozen=True)
 class Axis:
-    """``limits`` may descend. An axis with ``log_ticks`` is logarithmic."""
+    """``limits`` may descend. An axis with ``log_ticks`` is logarithmic.
+
+    With ``is_date`` its values are days from 1970.
+    """
 
     label: str
     limits: tuple[float, float] | None = None
     log_ticks: tuple[float, ...] = ()
+    is_date: bool = False
+
+
+def pressure_axis(top: float, bottom: float = 1050) -> Axis:
+    return Axis("Pressure (hPa)", (bottom, top), (1, 3, 10, 20, 50, 100, 200, 300, 500, 700, 1000))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +64,12 @@ class Points:
     x: Floats
     y: Floats
     colour: str
+    symbol: Symbol = "circle"
+    size: float = 5
 
 
 @dataclass(frozen=True)
 class Panel:
-    """In files, one with ``bands`` or ``points`` is drawn by ``figures.statistics.static.draw``."""
-
     title: str
     x: Axis
     y: Axis

@@ -2,17 +2,18 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from sondeval._common import written_whole
 from sondeval.errors import InputError
-from sondeval.figures import adequacy
+from sondeval.figures import adequacy, statistics
 from sondeval.figures.budget import budget_panels
-from sondeval.figures.panel import Panel
+from sondeval.figures.panel import BAND_OPACITY, Panel
 from sondeval.methods.adequacy.dataset import evidence_dataset
 from sondeval.methods.adequacy.result import Assessment
 
@@ -20,9 +21,18 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
+_MARKERS = {"circle": "o", "x": "X", "triangle-up": "^", "square": "s", "diamond": "D", "star": "*"}
+_COLUMNS = 3
 
 
 def draw(axes: Axes, panel: Panel) -> None:
+    """Users' text stays text."""
+    for band in panel.bands:
+        shading: dict[str, Any] = {"color": band.colour, "alpha": BAND_OPACITY, "linewidth": 0}
+        axes.fill_betweenx(band.y, band.low, band.high, label=band.label or None, **shading)
+    for points in panel.points:
+        marks: dict[str, Any] = {"color": points.colour, "markersize": 0.75 * points.size}
+        axes.plot(points.x, points.y, _MARKERS[points.symbol], label=points.label or None, **marks)
     for curve in panel.curves:
         axes.plot(
             curve.x,
@@ -32,16 +42,20 @@ def draw(axes: Axes, panel: Panel) -> None:
             linewidth=curve.width,
             label=curve.label or None,
         )
-    axes.set(title=panel.title, xlabel=panel.x.label, ylabel=panel.y.label)
+    axes.set_title(textwrap.fill(panel.title, 48), fontsize="medium", parse_math=False)
+    axes.set(xlabel=panel.x.label, ylabel=panel.y.label)
     for name, ticks, axis in (("x", axes.xaxis, panel.x), ("y", axes.yaxis, panel.y)):
         if axis.log_ticks:
             axes.set(**{f"{name}scale": "log"})
             ticks.set_ticks(axis.log_ticks, [f"{tick:g}" for tick in axis.log_ticks])
             ticks.set_minor_locator(NullLocator())
+        if axis.is_date:
+            ticks.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
+            ticks.set_major_formatter(ConciseDateFormatter(locator))
         if axis.limits:
             axes.set(**{f"{name}lim": axis.limits})
     axes.grid(alpha=0.3)
-    if any(curve.label for curve in panel.curves):
+    if axes.get_legend_handles_labels()[0]:
         for text in axes.legend(fontsize="small").get_texts():
             text.set_parse_math(False)
 
@@ -77,6 +91,18 @@ def plot_budget(budgets: "Dataset", path: Path) -> None:
         for column, panel in enumerate(pair):
             draw(figure.add_subplot(grid[row, column]), panel)
     figure.suptitle(f"{budgets.title}. Scenes averaged: {budgets.sizes['scene']}")
+    save(figure, path)
+
+
+def plot_statistics(result: "Dataset", path: Path) -> None:
+    """All of a method's figures on one sheet."""
+    if not (found := statistics.panels(result.method, result)):
+        raise InputError("there are too few cases for any figure", path)
+    rows, columns = -(-len(found) // _COLUMNS), min(len(found), _COLUMNS)
+    figure = Figure(figsize=(5 * columns, 4.2 * rows), layout="constrained")
+    for place, panel in enumerate(found, start=1):
+        draw(figure.add_subplot(rows, columns, place), panel)
+    figure.suptitle(result.title)
     save(figure, path)
 
 

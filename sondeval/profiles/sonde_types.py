@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,9 +52,10 @@ def with_uncertainties(sounding: Sounding) -> Sounding:
         "relative_humidity": kind.humidity_offset
         + kind.humidity_share * sounding.relative_humidity,
     }
+    filled: dict[str, Any] = {}
     for quantity, filler in defaults.items():
         for name in (f"{quantity}_uncertainty", f"{quantity}_correlated_uncertainty"):
             if (stated := getattr(sounding, name)) is not None:
                 filler = np.where(np.isfinite(stated), stated, filler)
-            sounding = replace(sounding, **{name: filler})
-    return sounding
+            filled[name] = filler
+    return replace(sounding, **filled)

@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray
 
 from collocations import arrays
 from rest.tables import Table
@@ -14,6 +13,9 @@ from sondeval.figures import statistics as figures
 from sondeval.figures.panel import Panel
 from sondeval.methods.statistics import analysis
 from validation.models import EnsembleRun
+
+if TYPE_CHECKING:  # importing it takes a third of the start of every process
+    from xarray import Dataset
 
 QUANTITIES = ("temperature", "water_vapour")
 RADIANCE = "radiance"
@@ -44,7 +46,7 @@ class Result:
         return f"{self.subject}: {self.method_title}"
 
     @cached_property
-    def dataset(self) -> xarray.Dataset:
+    def dataset(self) -> "Dataset":
         return arrays.load(self.sha256)
 
     def panels(self) -> list[Panel]:
@@ -89,7 +91,7 @@ def of_run(run: EnsembleRun) -> dict[str, Result]:
     return {name: Result(name, run.files[name]) for name in (*names, RADIANCE) if name in run.files}
 
 
-def _profiles(result: Result) -> xarray.Dataset:
+def _profiles(result: Result) -> "Dataset":
     """The variables that are by level and by nothing else."""
     names = [
         name
@@ -131,8 +133,10 @@ def _short(number: float) -> float:
     return float(f"{number:.6g}")
 
 
-def as_dataset(results: Iterable[Result], title: str) -> xarray.Dataset:
+def as_dataset(results: Iterable[Result], title: str) -> "Dataset":
     """The same numbers, each method with levels of its own."""
+    import xarray
+
     merged = xarray.Dataset(attrs={"Conventions": "CF-1.8", "title": title})
     for result in results:
         part, prefix = _profiles(result), result.name.replace("-", "_")

@@ -16,6 +16,9 @@ class Decision(models.TextChoices):
 NOT_TESTED = "not_tested"
 DECISIONS_IN_FORCE = [*Decision.choices, (NOT_TESTED, "Not tested")]
 
+#: What an assessment follows from. There is one for each set of these.
+INPUTS = ("matchup", "policy", "sounding_sha256", "spectrum_sha256", "coefficients_sha256", "setup")
+
 
 class Assessment(Record):
     """The machine's decision, with all that is needed to make it again."""
@@ -42,19 +45,7 @@ class Assessment(Record):
     evidence_sha256 = models.CharField(max_length=64)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(
-                fields=[
-                    "matchup",
-                    "policy",
-                    "sounding_sha256",
-                    "spectrum_sha256",
-                    "coefficients_sha256",
-                    "setup",
-                ],
-                name="assessment_once",
-            )
-        ]
+        constraints = [models.UniqueConstraint(fields=INPUTS, name="assessment_once")]
         indexes = [models.Index(fields=["margin", "id"], name="borderline_first")]
 
     def __str__(self) -> str:

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from sondeval._common import Booleans, Floats
-from sondeval.figures.panel import GUIDE, PALETTE, Axis, Band, Curve, Panel, colour
+from sondeval.figures.panel import GUIDE, PALETTE, Axis, Band, Curve, Panel, colour, pressure_axis
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 COLOURS = {"all": PALETTE[2], "accepted": PALETTE[0]}
 
-_TICKS = (1, 3, 10, 20, 50, 100, 200, 300, 500, 700, 1000)
 _HIGHEST = {"temperature": 10.0, "water_vapour": 100.0}  # hPa
 
 
@@ -37,8 +36,7 @@ class Profiles:
         self.selections = [one for one in COLOURS if self.result.bias.sel(selection=one).count()]
         #: For a panel that has room for one selection only.
         self.best = self.selections[-1]
-        limits = (1.04 * float(self.pressure[-1]), float(self.pressure[0]) / 1.04)
-        self.axis = Axis("Pressure (hPa)", limits, _TICKS)
+        self.axis = pressure_axis(float(self.pressure[0]) / 1.04, 1.04 * float(self.pressure[-1]))
 
     def values(self, name: str, selection: str) -> Floats:
         variable = self.result[name]

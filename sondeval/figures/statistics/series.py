@@ -7,7 +7,7 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.figures.adequacy import WAVENUMBER
-from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, Points, colour
+from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, Points, Symbol, colour
 from sondeval.figures.statistics.profiles import COLOURS
 
 if TYPE_CHECKING:
@@ -21,18 +21,19 @@ _AVERAGED_CHANNELS = 20
 def drift_panels(result: "Dataset") -> Iterator[Panel]:
     """The flagged series come first, and then the longest."""
     flagged = result.flag_group.values if "flag_group" in result else np.array([], str)
-    groups, first = result.group.values, float(result.day.min())
+    groups = result.group.values
     length = result.series.sel(selection="all").count("day").values
     scale, unit = (100, "%, as 100 Δ ln q") if result.series.units == "1" else (1, "K")
-    time = Axis(f"Days after {np.datetime64(int(first), 'D')}")
+    time = Axis("Day (UTC)", is_date=True)
     for index in np.lexsort((-length, ~np.isin(groups, flagged)))[:_MOST_GROUPS]:
         series, points, curves = scale * result.series.values[:, index], [], []
         for (selection, shade), values in zip(COLOURS.items(), series, strict=True):
             if (known := np.isfinite(values)).any():
-                days = result.day.values[known] - first
-                points.append(Points(selection.capitalize(), days, values[known], shade))
+                days = result.day.values[known]
+                symbol: Symbol = "x" if selection == "all" else "circle"
+                points.append(Points(selection.capitalize(), days, values[known], shade, symbol, 6))
         for flag in np.flatnonzero(flagged == groups[index]):
-            start = np.full(2, result.flag_day.values[flag] - first)
+            start = np.full(2, result.flag_day.values[flag])
             span = np.array([np.nanmin(series), np.nanmax(series)])
             label = f"A {result.flag_kind.values[flag]} begins"
             curves.append(Curve(label, start, span, GUIDE, "dash"))

@@ -4,8 +4,6 @@ Asking ecCodes key by key is slow, and yields ragged arrays where a value is the
 subsets. One call for all values, lined up with the descriptors, avoids both.
 """
 
-import mmap
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +13,7 @@ from sondeval.errors import InputError
 from sondeval.formats._support import limits
 from sondeval.formats._support.source import Source
 
-_START, _END = b"BUFR", b"7777"
+_START = b"BUFR"
 _LONGEST_ENVELOPE = 4096
 
 
@@ -41,22 +39,6 @@ def is_bufr(source: Source) -> bool:
     """A bulletin's envelope may come before the message."""
     start = source.head.find(_START, 0, _LONGEST_ENVELOPE)
     return start == 0 or (start > 0 and source.head[start + 7 : start + 8] in (b"\2", b"\3", b"\4"))
-
-
-def messages(source: Source) -> Iterator[bytes]:
-    with (
-        source.path.open("rb") as stream,
-        mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data,
-    ):
-        position, number = 0, 0
-        while (start := data.find(_START, position)) >= 0:
-            number += 1
-            position = start + int.from_bytes(data[start + 4 : start + 7])
-            if position > len(data) or start + 8 > len(data):
-                raise InputError(f"the file is cut off in BUFR message {number}")
-            if position < start + 12 or data[position - 4 : position] != _END:
-                raise InputError(f"BUFR message {number} is damaged: its end is not where it says")
-            yield data[start:position]
 
 
 def decode(message: bytes) -> list[Subsets]:

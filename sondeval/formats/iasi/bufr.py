@@ -8,11 +8,11 @@ from typing import cast
 
 from sondeval._words import counted
 from sondeval.errors import InputError
-from sondeval.formats._support import bufr, bufr_reports
+from sondeval.formats._support import bufr, bufr_reports, bufr_template
 from sondeval.formats._support.bufr import Subsets
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi import l1c_bufr, l2_bufr
-from sondeval.formats.iasi._support import bufr_template, full_spectra
+from sondeval.formats.iasi._support import full_spectra
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.spectra.observations import Keep, Spectra
 

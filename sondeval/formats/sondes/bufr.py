@@ -7,11 +7,10 @@ import numpy as np
 
 from sondeval._common import Floats, Integers, finite_or_none
 from sondeval.errors import InputError
-from sondeval.formats._support import bufr_reports
+from sondeval.formats._support import bufr_reports, bufr_template
 from sondeval.formats._support.bufr_reports import Report
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
-from sondeval.formats.iasi._support import bufr_template
 from sondeval.formats.sondes import instruments
 from sondeval.profiles.sounding import Sounding
 

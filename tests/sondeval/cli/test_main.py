@@ -10,7 +10,7 @@ BAD_FILES = {
     "the file is empty": "",
     "the file is cut off": SOUNDING_TABLE[:-8],
     "the format is unknown": bytes(range(256)),
-    "physically impossible": SOUNDING_TABLE.replace("[K]", "[degC]"),
+    "physically impossible": SOUNDING_TABLE.replace(",2", ",7"),
     "No such file": None,
 }
 

@@ -11,7 +11,7 @@ from sondeval.formats.iasi._support.profiles import tidied
 from sondeval.profiles.retrieved import RetrievedProfile
 
 PRODUCT = "musica"
-VALUES_A_PROFILE = 2000  # mostly its two kernels
+VALUES_A_PROFILE = 2800  # mostly its three kernels
 
 _PLATFORMS = {1: "Metop-A", 2: "Metop-B", 3: "Metop-C"}
 
@@ -30,9 +30,9 @@ def checked(raw: RetrievedProfile) -> tuple[RetrievedProfile, ...]:
     """A kernel with holes is dropped: zeros in their place would smooth wrongly."""
     profiles = tidied(raw)
     for profile in profiles:
-        kernel = profile.temperature_kernel
-        if kernel is not None and not np.isfinite(kernel).all():
-            profile = replace(profile, temperature_kernel=None)
+        for name in ("temperature_kernel", "cross_kernel"):
+            if (kernel := getattr(profile, name)) is not None and not np.isfinite(kernel).all():
+                profile = replace(profile, **{name: None})  # type: ignore[arg-type]
         kernel = profile.water_vapour_kernel
         if kernel is not None and not np.isfinite(kernel).all():
             flags = (*profile.flags, "the averaging kernel has missing values")

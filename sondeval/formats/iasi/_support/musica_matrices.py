@@ -37,6 +37,15 @@ def read(arrays: Arrays, rows: Integers, count: Floats, levels: int) -> dict[str
         else:
             continue
         found[f"{quantity}_error"] = np.sqrt(np.diagonal(noise, axis1=1, axis2=2).clip(0))
+
+    # H₂O's response to the true temperature, in ln q for each kelvin.
+    if "state_Tatm2WVatm_xavk" in arrays:
+        cross = arrays.rows("state_Tatm2WVatm_xavk", rows, 3)[:, 0]
+        found["cross_kernel"] = np.where(cross > _FILL_BELOW, cross, np.nan).mT
+    elif "state/WV/Tatmxavk/U" in arrays:
+        found["cross_kernel"] = _product(arrays, "state/WV/Tatmxavk", rows, "U", "Vh")[
+            :, :levels
+        ].mT
     return found
 
 

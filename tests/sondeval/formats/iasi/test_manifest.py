@@ -109,3 +109,18 @@ def test_musicas_compressed_kernel_is_the_full_one(shared):
     assert compressed.water_vapour_error == pytest.approx(full.water_vapour_error, abs=5e-3)
     with netCDF4.Dataset(shared / "iasi" / "MOTIV-single-event.nc") as file:
         assert full.temperature[::-1] == pytest.approx(file["state_Tatm"][0, :28].data)
+
+
+def test_the_cross_kernel_has_the_retrieved_level_first(shared):
+    """It is G K_T and water's kernel is G K_q, so their columns span the same space."""
+    whole, compressed = (
+        sondeval.read_file(shared / "iasi" / f"MOTIV-single-event{form}.nc")[0][0]
+        for form in ("", "-compressed")
+    )
+    leading = np.linalg.svd(whole.water_vapour_kernel)[0][:, :8]
+
+    def outside(matrix):
+        return np.linalg.norm(matrix - leading @ leading.T @ matrix) / np.linalg.norm(matrix)
+
+    assert outside(whole.cross_kernel) < 0.1 * outside(whole.cross_kernel.T)
+    np.testing.assert_allclose(compressed.cross_kernel, whole.cross_kernel, atol=1e-3)

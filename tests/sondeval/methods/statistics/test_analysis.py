@@ -10,8 +10,8 @@ from benchmarks.ensembles import Linear
 from sondeval import InputError
 from sondeval.figures.interactive import plotly_figure
 from sondeval.figures.panel import Axis, Band, Panel
+from sondeval.figures.static import draw
 from sondeval.figures.statistics import panels
-from sondeval.figures.statistics.static import draw
 from sondeval.methods.statistics.analysis import METHODS, analyse, findings, statements
 from tests.sondeval.methods.statistics.support import changed
 
