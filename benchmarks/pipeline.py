@@ -50,7 +50,7 @@ class Pipeline:
         return self.running.query(self.environment, statement)[0][0]
 
     def decided(self) -> int:
-        return self.value("SELECT COUNT(*) FROM validation_verdict WHERE decision = 'accept'")
+        return self.value("SELECT COUNT(humidity_ratio) FROM validation_assessment")
 
     def store(self, days: int) -> None:
         _write_days(inbox := self.folder / "in", range(self.day, self.day + days))

@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 3
 #: Workers that race for the oldest job fall back on the next few.
-_CANDIDATES = 20
+_CANDIDATES = 8
 _LOST = "the worker crashed, ran out of memory or time, or was stopped"
 
 
@@ -33,7 +33,10 @@ def due(queue: Queue | None = None) -> QuerySet[Job]:
 
 def run_next(queue: Queue | None = None) -> bool:
     """Whether there was a job to run."""
-    return any(run(job) for job in due(queue)[:_CANDIDATES])
+    while candidates := list(due(queue)[:_CANDIDATES]):
+        if any(map(run, candidates)):
+            return True
+    return False
 
 
 def wake_workers() -> None:

@@ -1,6 +1,8 @@
 """The jobs that assess and retrieve. They load rows, call the library and store what it says."""
 
 from collections.abc import Sequence
+from functools import cache
+from typing import Any
 
 from django.db import transaction
 from django.db.models.signals import post_save
@@ -16,37 +18,66 @@ from jobs.registry import job
 from sondeval._words import printable
 from validation import site_setup, verdicts
 from validation.models import Assessment, Policy
+from validation.models.assessment import INPUTS
 
 OWN_PRODUCT = "sondeval"
+#: A job's own bookkeeping costs a third of an assessment, so several matchups share one.
+_BATCH = 10
 
 
-@job("assess_matchup")
-def assess_matchup(matchup_id: int, draft_id: int | None = None) -> None:
+@job("assess_matchups")
+def assess_matchups(draft_id: int | None, *matchup_ids: int) -> None:
     """Under the policy in force, or under a draft, whose assessments decide nothing yet."""
-    matchup = Matchup.objects.select_related("site").get(pk=matchup_id)
-    if matchup.withdrawn or not matchup.spectrum_sha256:
-        return verdicts.settle(matchup)
     policy = Policy.objects.get(pk=draft_id) if draft_id else Policy.in_force()
-    model = site_setup.fast_model(matchup.site)
-    inputs = verdicts.inputs_of(matchup) | {"policy": policy, "setup": matchup.site.setup}
-    if Assessment.objects.filter(**inputs, coefficients_sha256=model.sha256).exists():
-        return verdicts.settle(matchup)
-    spectrum = arrays.load_spectrum(matchup.spectrum_sha256)
-    emissivity = site_setup.emissivity(matchup.site, spectrum.view)
-    result = sondeval.assess(
-        matchup.sounding(), spectrum, policy.rules(), model=model, emissivity=emissivity
+    matchups = Matchup.objects.select_related("site").filter(pk__in=matchup_ids).order_by("id")
+    earlier = policy.assessments.filter(matchup__in=matchup_ids)
+    done, rules, soundings = (
+        set(earlier.values_list(*INPUTS)),
+        policy.rules(),
+        cache(arrays.load_sounding),
     )
+    for matchup in matchups:
+        try:
+            if assessment := _unmade(matchup, policy, done):
+                _assess(assessment, soundings(matchup.sounding_sha256), rules)
+                verdicts.record_assessment(assessment)
+            else:
+                verdicts.settle(matchup)
+        except Exception:
+            if len(matchup_ids) == 1:
+                raise
+            # By itself it fails, or recovers, without holding up the others.
+            assess_matchups.request(draft_id, matchup.pk, priority=Job.Priority.ROUTINE)
+
+
+def _unmade(matchup: Matchup, policy: Policy, done: set[tuple[Any, ...]]) -> Assessment | None:
+    """The assessment that it lacks, with its inputs and no result yet."""
+    if matchup.withdrawn or not matchup.spectrum_sha256:
+        return None
+    assessment = Assessment(
+        **verdicts.inputs_of(matchup),
+        policy=policy,
+        setup=matchup.site.setup,
+        coefficients_sha256=site_setup.fast_model(matchup.site).sha256,
+    )
+    return None if tuple(map(assessment.serializable_value, INPUTS)) in done else assessment
+
+
+def _assess(assessment: Assessment, sounding: sondeval.Sounding, rules: sondeval.Policy) -> None:
+    site, spectrum = assessment.matchup.site, arrays.load_spectrum(assessment.spectrum_sha256)
+    model, emissivity = site_setup.fast_model(site), site_setup.emissivity(site, spectrum.view)
+    result = sondeval.assess(sounding, spectrum, rules, model=model, emissivity=emissivity)
     summary = result.summary() | {"warnings": list(map(printable, result.warnings))}
-    columns = {field.name for field in Assessment._meta.fields} & set(summary)
-    return verdicts.record_assessment(
-        Assessment(
-            **inputs,
-            **{name: summary[name] for name in columns},
-            diagnostics={name: summary[name] for name in summary if name not in columns},
-            program_version=sondeval.__version__,
-            evidence_sha256=arrays.save_numbers(sondeval.evidence_dataset(result)),
-        )
-    )
+    for field in Assessment._meta.fields:
+        if field.name in summary:
+            setattr(assessment, field.name, summary.pop(field.name))
+    assessment.diagnostics, assessment.program_version = summary, sondeval.__version__
+    assessment.evidence_sha256 = arrays.save_numbers(sondeval.evidence_dataset(result))
+
+
+def _request_assessments(ids: Sequence[int], priority: int, draft_id: int | None = None) -> None:
+    batches = ([draft_id, *ids[at : at + _BATCH]] for at in range(0, len(ids), _BATCH))
+    assess_matchups.request_many(batches, priority)
 
 
 @job("retrieve_footprint")
@@ -84,8 +115,8 @@ def reassess(site_id: int | None, draft_id: int | None = None) -> None:
     """One site's matchups, or all. Those that would come out the same are passed over quickly."""
     matchups = Matchup.objects.filter(withdrawn=False, **{"site": site_id} if site_id else {})
     with transaction.atomic():
-        arguments = ([pk, draft_id] for pk in matchups.values_list("pk", flat=True))
-        assess_matchup.request_many(arguments, Job.Priority.REPROCESSING)
+        ids = list(matchups.order_by("id").values_list("pk", flat=True))
+        _request_assessments(ids, Job.Priority.REPROCESSING, draft_id)
         if site_id:
             _request_retrievals(list(matchups), Job.Priority.REPROCESSING)
 
@@ -98,7 +129,7 @@ def _request_retrievals(matchups: Sequence[Matchup], priority: int) -> None:
 
 @receiver(matched)
 def _follow_up(matchups: Sequence[Matchup], **signal: object) -> None:
-    assess_matchup.request_many([matchup.pk] for matchup in matchups)
+    _request_assessments([matchup.pk for matchup in matchups], Job.Priority.FRESH)
     _request_retrievals(matchups, Job.Priority.ROUTINE)
 
 

@@ -569,8 +569,11 @@ class Migration(migrations.Migration):
                     "platform",
                     models.CharField(blank=True, max_length=200, verbose_name="satellite"),
                 ),
-                ("distance_km", models.FloatField(verbose_name="distance (km)")),
-                ("time_offset_s", models.FloatField(verbose_name="overpass minus sonde (s)")),
+                ("distance_km", models.FloatField(db_index=True, verbose_name="distance (km)")),
+                (
+                    "time_offset_s",
+                    models.FloatField(db_index=True, verbose_name="overpass minus sonde (s)"),
+                ),
                 ("simulated", models.BooleanField(default=False)),
                 (
                     "withdrawn",

@@ -32,8 +32,8 @@ class Matchup(Tracked):
     latitude = models.FloatField()
     longitude = models.FloatField()
     platform = models.CharField("satellite", max_length=200, blank=True)
-    distance_km = models.FloatField("distance (km)")
-    time_offset_s = models.FloatField("overpass minus sonde (s)")
+    distance_km = models.FloatField("distance (km)", db_index=True)
+    time_offset_s = models.FloatField("overpass minus sonde (s)", db_index=True)
     simulated = models.BooleanField(default=False)
     withdrawn = models.BooleanField(
         default=False, help_text="The criteria or the recipe no longer apply."

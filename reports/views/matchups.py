@@ -12,7 +12,7 @@ from reports.views.paging import Page
 from reports.views.widgets import LongSelect
 from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.filters import MatchupFilter
-from validation.tasks import assess_matchup
+from validation.tasks import assess_matchups
 
 
 @require_safe
@@ -44,6 +44,6 @@ def matchup_page(request: HttpRequest, pk: int) -> HttpResponse:
     if (verdict := getattr(matchup, "verdict", None)) and verdict.assessment:
         context = {"assessment": verdict.assessment, **evidence_context(verdict.assessment)}
     else:
-        failed = Job.objects.filter(kind=assess_matchup.name, status=Job.Status.FAILED)
-        context = {"failure": failed.filter(arguments__0=pk).first()}
+        failed = Job.objects.filter(kind=assess_matchups.name, status=Job.Status.FAILED)
+        context = {"failure": failed.filter(arguments=[None, pk]).first()}
     return render(request, "reports/matchup.html", {"matchup": matchup, **context})

@@ -14,7 +14,7 @@ from sondeval.geometry import distance_km
 from sondeval.methods import sodankyla
 from sondeval.methods.sodankyla import OVERPASS, truth
 from tests.made_files import sounding_file, spectrum_file
-from validation.tasks import assess_matchup
+from validation.tasks import assess_matchups
 
 pytestmark = pytest.mark.django_db
 
@@ -44,9 +44,9 @@ def test_the_same_file_or_task_again_changes_nothing(send, work, matchup):
         (tasks.collocate_launch, Launch),
         (tasks.collocate_granule, Granule),
         (tasks.collocate_site, Site),
-        (assess_matchup, Matchup),
     ):
         kind.request_many(model.objects.values_list("pk"))
+    assess_matchups.request(None, matchup.pk)
     work()
     assert every_row() == before
     assert not Job.objects.exists()

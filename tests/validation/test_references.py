@@ -6,16 +6,20 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+import xarray
+from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 import sondeval
+from collocations import storage
 from collocations.models import Launch, Matchup, Retrieval, Site
 from jobs.models import Job
 from sondeval.methods import sodankyla
 from sondeval.profiles.regrid import interpolate
 from sondeval.radiance.coefficient_file import save_fast_model
 from tests.made_files import sounding_file, spectrum_file
-from validation.models import Verdict
+from validation.models import Assessment, Verdict
+from validation.tasks import reassess
 
 pytestmark = pytest.mark.django_db
 
@@ -136,3 +140,20 @@ def test_a_site_can_use_its_own_coefficients(change_site, tmp_path):
     change_site(coefficients=SimpleUploadedFile("bad.nc", b"nonsense"))
     assert all("coefficient file of S" in job.error for job in Job.objects.all())
     assert Job.objects.filter(status="failed").exists()
+
+
+def test_a_matchup_that_cannot_be_assessed_fails_alone_and_says_why(send, work, admin_client):
+    send(spectrum_file())
+    for name in "ABC":
+        send(sounding_file(instrument=f"Sonde {name}"))
+    first, broken, last = Matchup.objects.order_by("id")
+    Verdict.objects.all().delete()
+    Assessment.objects.all().delete()
+    newer = xarray.Dataset(attrs={"sondeval_array_version": 2}).to_netcdf(engine="scipy")
+    Matchup.objects.filter(pk=broken.pk).update(
+        sounding_sha256=storage.keep("arrays", ContentFile(bytes(newer)))
+    )
+    reassess.request(None)
+    work()
+    assert set(Verdict.objects.values_list("pk", flat=True)) == {first.pk, last.pk}
+    assert "version 2 need a newer sondeval" in admin_client.get(broken.get_absolute_url()).text

@@ -114,7 +114,7 @@ def test_musicas_compressed_kernel_is_the_full_one(shared):
 def test_the_cross_kernel_has_the_retrieved_level_first(shared):
     """It is G K_T and water's kernel is G K_q, so their columns span the same space."""
     whole, compressed = (
-        sondeval.read_file(shared / "iasi" / f"MOTIV-single-event{form}.nc")[0][0]
+        read_file(shared / "iasi" / f"MOTIV-single-event{form}.nc")[0][0]
         for form in ("", "-compressed")
     )
     leading = np.linalg.svd(whole.water_vapour_kernel)[0][:, :8]
