@@ -60,7 +60,7 @@ class Pipeline:
 
     def wait(self, statement: str = _FRESH) -> None:
         while self.value(statement):
-            time.sleep(0.25)
+            time.sleep(0.5)
 
     @contextmanager
     def workers(self, count: int, queue: str) -> Iterator[list[int]]:
@@ -78,6 +78,7 @@ class Pipeline:
 
     def rate(self, pids: list[int], days: int) -> tuple[float, float]:
         """Matchups a second by the clock, and by the workers' processor time."""
+        time.sleep(2)  # or one is stopped in the middle of connecting
         for pid in pids:  # so that nothing is done while the files are being stored
             os.kill(pid, signal.SIGSTOP)
         self.store(days)

@@ -34,7 +34,8 @@ class Queue(StrEnum):
         """With no broker nothing is lost: the next sweep finds the jobs."""
         if not jobs:
             return
-        options = {"queue": self.value, "expires": _CALL_SECONDS, "retry": False}
+        # Redis serves priority 0 first, so the sweep never waits behind these calls.
+        options = {"queue": self.value, "priority": 3, "expires": _CALL_SECONDS, "retry": False}
         try:
             with current_app.connection_for_write(transport_options={"max_retries": 0}) as broker:
                 for _ in range(min(jobs, _MOST_CALLS)):

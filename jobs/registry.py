@@ -11,6 +11,9 @@ from django.db import transaction
 from jobs.models import Job
 from jobs.queues import Queue
 
+#: Each call costs a millisecond, and the next sweep wakes more workers if there is need.
+_FIRST_CALLS = 2
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -31,7 +34,7 @@ class Kind:
         rows = [Job(kind=self.name, arguments=list(one), priority=priority) for one in arguments]
         if rows:
             Job.objects.bulk_create(rows, batch_size=1000)
-            transaction.on_commit(lambda: Queue.of(priority).wake(len(rows)))
+            transaction.on_commit(lambda: Queue.of(priority).wake(min(len(rows), _FIRST_CALLS)))
         return rows
 
 

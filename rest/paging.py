@@ -17,7 +17,7 @@ class ByIdentifier(CursorPagination):
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
         """The identifiers come first, from an index; with its joins the search would read rows."""
-        chosen = super().paginate_queryset(queryset.values("id"), request, view) or []
+        chosen: Any = super().paginate_queryset(queryset.values("id"), request, view) or []
         rows = view.get_queryset().filter(pk__in=[one["id"] for one in chosen])
         return list(rows.order_by("id"))
 

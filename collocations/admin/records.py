@@ -16,7 +16,7 @@ class UploadAdmin(ReadOnlyAdmin):
 @admin.register(Launch)
 class LaunchAdmin(ReadOnlyAdmin):
     list_display = ["launch_time", "site", "instrument", "top_pressure_hpa", "simulated"]
-    list_filter = ["simulated", "sonde_type", ("site", ActiveSiteFilter)]
+    list_filter = ["simulated", "sonde_type", ActiveSiteFilter]
 
 
 @admin.register(Granule)

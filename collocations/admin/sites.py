@@ -1,20 +1,42 @@
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.files.uploadedfile import UploadedFile
 
 from collocations import sites, storage
 from collocations.models import Network, Recipe, Site, SiteIdentifier
+from collocations.widgets import LongSelect
 from sondeval import Emissivity, InputError
 from sondeval.radiance.surface import SURFACES
 
 
-class ActiveSiteFilter(admin.RelatedFieldListFilter):
-    def field_choices(self, field: Any, request: Any, model_admin: Any) -> list[Any]:
+class ActiveSiteFilter(admin.SimpleListFilter):
+    """A menu, since a network has too many sites for a list of links."""
+
+    title = parameter_name = "site"
+    template = "collocations/site_filter.html"
+    lookup = "site"
+
+    def lookups(self, request: Any, model_admin: Any) -> list[Any]:
         return list(sites.with_launches().values_list("pk", "name"))
+
+    def queryset(self, request: Any, queryset: Any) -> Any:
+        if not (chosen := self.value()):
+            return queryset
+        if not chosen.isdecimal():
+            raise IncorrectLookupParameters(chosen)
+        return queryset.filter(**{self.lookup: chosen})
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        menu = LongSelect(choices=[("", "All"), *self.lookup_choices])
+        others = parse_qsl(changelist.get_query_string(remove=["site"])[1:])
+        yield {"select": menu.render("site", self.value(), {"id": "site-filter"}), "others": others}
 
 
 class SiteForm(forms.ModelForm):

@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from collocations import sites
+from collocations.widgets import LongSelect
 from jobs.models import Job
 from jobs.runner import is_busy
 from reports.views.paging import Page
-from reports.views.widgets import LongSelect
 from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.filters import MatchupFilter
 from validation.tasks import assess_matchups

@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from collocations import intake, ownership
 from collocations.models import Launch, Sighting, Upload
+from collocations.widgets import LongSelect
 from jobs.runner import is_busy
 from reports.views.paging import Page
-from reports.views.widgets import LongSelect
 from sondeval._words import counted
 from validation.evidence import matchups_with_verdicts
 

@@ -27,8 +27,9 @@ def plotly_figure(panel: Panel) -> dict[str, Any]:
         for curve in panel.curves
     ]
     if panel.x.is_date:
-        for trace, drawn in zip(traces, (*panel.points, *panel.curves), strict=True):
-            trace["x"] = drawn.x.astype("datetime64[D]").astype(str).tolist()
+        days = [points.x for points in panel.points] + [curve.x for curve in panel.curves]
+        for trace, x in zip(traces, days, strict=True):
+            trace["x"] = x.astype("datetime64[D]").astype(str).tolist()
     return {"data": traces, "layout": {"xaxis": _axis(panel.x), "yaxis": _axis(panel.y)}}
 
 

@@ -129,7 +129,8 @@ def _overpasses(
         kept = np.exp(-wait / timedelta(hours=_MEMORY_H))
         return kept * weather + np.sqrt(1 - kept**2) * random.standard_normal(weather.shape)
 
-    weather, gap = random.standard_normal((2, _MODES)), timedelta(days=DAYS // size)
+    weather: Floats = random.standard_normal((2, _MODES))
+    gap = timedelta(days=DAYS // size)
     is_bad = random.permutation(size) < round(_BAD_SHARE * size)
     for number in range(size):
         # Metop passes at about half past nine, local time.

@@ -68,7 +68,7 @@ def test_the_broker_is_emptied(up):
     with up.stalling("assess") as until_stalled, redis.Redis.from_url(up.broker.url) as broker:
         sent = up.send_pairs(4)
         until_stalled()
-        wait_for(lambda: broker.llen("sondeval:fresh"))
+        wait_for(lambda: broker.keys("sondeval:fresh*"))
         broker.flushall()
     up.assert_one_result_each(sent)
 

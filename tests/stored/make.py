@@ -90,7 +90,9 @@ def main(target):
         (scratch / "expected.json").write_text(json.dumps(everything()))
         with tarfile.open(target / "stored.tar.xz", "w:xz") as archive:
             for path in sorted(scratch.iterdir()):
-                archive.add(path, path.name, filter=lambda one: one.replace(uname="", gname=""))
+                archive.add(
+                    path, path.name, filter=lambda one: one.replace(uname="", gname="", deep=False)
+                )
 
 
 if __name__ == "__main__":

@@ -148,3 +148,11 @@ def test_acting_on_many_passes_over_what_someone_has_reviewed(desk, queue):
     assert "Reviewed: 2." in desk.post(LIST, form | {"reason": "Bad batch."}, follow=True).text
     in_force = [Verdict.objects.get(assessment=one).decision for one in queue]
     assert in_force == ["accept", "inconclusive", "inconclusive"]
+
+
+def test_the_queue_filters_by_site_and_keeps_its_other_filters(client, reviewer, matchup):
+    client.force_login(reviewer)
+    for site, rows in ((matchup.site_id, 1), (matchup.site_id + 1, 0), ("", 1)):
+        page = client.get("/admin/validation/assessment/", {"site": site, "review": "waiting"})
+        assert page.context["cl"].result_count == rows
+        assert '<input type="hidden" name="review" value="waiting">' in page.text

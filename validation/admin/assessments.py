@@ -19,13 +19,15 @@ from validation.evidence import evidence_context
 from validation.models import Assessment, Policy, Review
 
 _WAITING = {"verdict__isnull": False, "verdict__review__isnull": True, "matchup__withdrawn": False}
-_FILTERS = (
-    "decision__exact",
-    "verdict__decision__exact",
-    "matchup__site__id__exact",
-    "simulated__exact",
-)
+#: Lookups by the list's parameter.
+_FILTERS = {"site": "matchup__site"} | {
+    name: name for name in ("decision__exact", "verdict__decision__exact", "simulated__exact")
+}
 _MOST_AT_ONCE = 500
+
+
+class SiteFilter(ActiveSiteFilter):
+    lookup = "matchup__site"
 
 
 class StandingFilter(admin.SimpleListFilter):
@@ -51,7 +53,7 @@ class AssessmentAdmin(ReadOnlyAdmin):
         "decision",
         "verdict__decision",
         StandingFilter,
-        ("matchup__site", ActiveSiteFilter),
+        SiteFilter,
         "simulated",
     ]
     list_select_related = ["matchup__site", "matchup__launch", "verdict__review__assessment"]
@@ -101,7 +103,7 @@ class AssessmentAdmin(ReadOnlyAdmin):
     def _next_in_queue(self, request: HttpRequest) -> HttpResponse:
         """The most borderline of those that wait, under the list's own filters."""
         filters = QueryDict(request.GET.get("_changelist_filters", ""))
-        known = {key: filters[key] for key in _FILTERS if key in filters}
+        known = {lookup: filters[key] for key, lookup in _FILTERS.items() if filters.get(key)}
         waiting = self.get_queryset(request).filter(**_WAITING)
         with suppress(ValueError, ValidationError):
             waiting = waiting.filter(**known)
