@@ -3,6 +3,8 @@ PORT ?= 8000
 # More than two cores would need, since the tests of running services mostly wait.
 PROCESSES ?= 3
 BIN := .venv/bin
+# Modules are compiled as they are first used. Unless that is kept, each process takes seconds more.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test check
 

@@ -85,6 +85,7 @@ def check_pages(url: str, password: str) -> None:
 
 
 def main(python: str) -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process compiles all it imports
     for way in ("wheel", "git"):
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)
