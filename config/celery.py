@@ -5,6 +5,8 @@ import os
 from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+# Django's checks would load every page into each worker. A migration runs them anyway.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "true")
 
 app = Celery("sondeval")
 app.config_from_object("django.conf:settings", namespace="CELERY")

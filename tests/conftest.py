@@ -20,19 +20,22 @@ def shared():
     return SHARED
 
 
+#: These start first, so that no process is left alone with one at the end.
+SLOW_FILES = (
+    "deployment/test_faults.py",
+    "reports/test_campaign.py",
+    "config/test_backup.py",
+    "config/test_serve.py",
+    "rest/test_running.py",
+    "reports/test_in_browser.py",
+    "adequacy/test_real_flights.py",
+    "cli/test_train.py",
+)
+
+
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """Files that start real services go first, so that no process is left with one at the end."""
-    slow = (
-        "test_faults",
-        "test_campaign",
-        "test_backup",
-        "test_running",
-        "test_in_browser",
-        "test_serve",
-    )
-    items.sort(
-        key=lambda item: item.path.stem not in slow or item.nodeid.startswith("tests/sondeval")
-    )
+    items.sort(key=lambda item: not item.path.as_posix().endswith(SLOW_FILES))
 
 
 pytest_plugins = ["tests.service_fixtures"]

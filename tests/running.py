@@ -150,7 +150,8 @@ class Service(Client):
             self.port = int(re.search(r"http://127\.0\.0\.1:(\d+)/", self.banner)[1])
             self.url = f"http://127.0.0.1:{self.port}"
             self.password = re.search(r"Password: +(.*)", self.banner)[1]
-            self.token = command(self.environment, "manage", "create_token", "admin").stdout.strip()
+            words = ("manage", "create_token", "--skip-checks", "admin")
+            self.token = command(self.environment, *words).stdout.strip()
         except BaseException:
             self.stop()
             raise
