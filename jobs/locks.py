@@ -8,10 +8,14 @@ from django.db import connection, transaction
 
 
 @contextmanager
-def exclusive(name: str) -> Iterator[None]:
-    """A transaction that waits for any other of the same name. SQLite's all do."""
+def exclusive(*names: str) -> Iterator[None]:
+    """A transaction that waits for any other that shares a name with it. SQLite's all do."""
     with transaction.atomic():
         if connection.vendor == "postgresql":
+            # All take theirs in one order, so no two can wait for each other.
+            keys = sorted({zlib.crc32(name.encode()) for name in names})
             with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
+                cursor.execute(
+                    "SELECT pg_advisory_xact_lock(key) FROM unnest(%s::bigint[]) AS key", [keys]
+                )
         yield

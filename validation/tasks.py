@@ -1,8 +1,8 @@
 """The jobs that assess and retrieve. They load rows, call the library and store what it says."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
-from typing import Any
 
 from django.db import transaction
 from django.db.models.signals import post_save
@@ -18,10 +18,9 @@ from jobs.registry import job
 from sondeval._words import printable
 from validation import site_setup, verdicts
 from validation.models import Assessment, Policy
-from validation.models.assessment import INPUTS
 
 OWN_PRODUCT = "sondeval"
-#: A job's own bookkeeping costs a third of an assessment, so several matchups share one.
+#: A job's bookkeeping and queries cost as much as an assessment, so several matchups share one.
 _BATCH = 10
 
 
@@ -30,37 +29,43 @@ def assess_matchups(draft_id: int | None, *matchup_ids: int) -> None:
     """Under the policy in force, or under a draft, whose assessments decide nothing yet."""
     policy = Policy.objects.get(pk=draft_id) if draft_id else Policy.in_force()
     matchups = Matchup.objects.select_related("site").filter(pk__in=matchup_ids).order_by("id")
-    earlier = policy.assessments.filter(matchup__in=matchup_ids)
-    done, rules, soundings = (
-        set(earlier.values_list(*INPUTS)),
-        policy.rules(),
-        cache(arrays.load_sounding),
-    )
-    for matchup in matchups:
+    done = verdicts.inputs_assessed(policy.assessments.filter(matchup__in=matchup_ids))
+    rules, soundings = policy.rules(), cache(arrays.load_sounding)
+
+    @contextmanager
+    def apart_on_a_fault(*ids: int) -> Iterator[None]:
+        """By itself each fails, or recovers, without holding up the others."""
         try:
-            if assessment := _unmade(matchup, policy, done):
-                _assess(assessment, soundings(matchup.sounding_sha256), rules)
-                verdicts.record_assessment(assessment)
-            else:
-                verdicts.settle(matchup)
+            yield
         except Exception:
             if len(matchup_ids) == 1:
                 raise
-            # By itself it fails, or recovers, without holding up the others.
-            assess_matchups.request(draft_id, matchup.pk, priority=Job.Priority.ROUTINE)
+            assess_matchups.request_many(([draft_id, pk] for pk in ids), Job.Priority.ROUTINE)
+
+    finished, new = [], []
+    for matchup in matchups:
+        with apart_on_a_fault(matchup.pk):
+            assessment = _blank_assessment(matchup, policy)
+            if assessment and not verdicts.is_among(assessment, done):
+                _assess(assessment, soundings(matchup.sounding_sha256), rules)
+                new.append(assessment)
+            finished.append(matchup)
+    with apart_on_a_fault(*(one.pk for one in finished)):
+        verdicts.settle(finished, new)
 
 
-def _unmade(matchup: Matchup, policy: Policy, done: set[tuple[Any, ...]]) -> Assessment | None:
-    """The assessment that it lacks, with its inputs and no result yet."""
+def _blank_assessment(matchup: Matchup, policy: Policy) -> Assessment | None:
+    """With its inputs and no result yet. None where there is nothing to assess."""
     if matchup.withdrawn or not matchup.spectrum_sha256:
         return None
-    assessment = Assessment(
-        **verdicts.inputs_of(matchup),
+    return Assessment(
+        matchup=matchup,
         policy=policy,
+        sounding_sha256=matchup.sounding_sha256,
+        spectrum_sha256=matchup.spectrum_sha256,
         setup=matchup.site.setup,
         coefficients_sha256=site_setup.fast_model(matchup.site).sha256,
     )
-    return None if tuple(map(assessment.serializable_value, INPUTS)) in done else assessment
 
 
 def _assess(assessment: Assessment, sounding: sondeval.Sounding, rules: sondeval.Policy) -> None:

@@ -5,11 +5,12 @@ the assessment under the policy adopted last. A review outlasts a new policy, bu
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from collocations.models import Matchup, Recipe
@@ -24,22 +25,22 @@ class StaleReview(Exception):
     """Something happened to the matchup after the reviewer looked at it."""
 
 
-def inputs_of(matchup: Matchup) -> dict[str, Any]:
-    return {
-        "matchup": matchup,
-        "sounding_sha256": matchup.sounding_sha256,
-        "spectrum_sha256": matchup.spectrum_sha256,
-    }
+def inputs_assessed(assessments: QuerySet[Assessment]) -> set[tuple[Any, ...]]:
+    return set(assessments.values_list(*INPUTS))
 
 
-def record_assessment(assessment: Assessment) -> None:
-    """Save it, unless another worker has just saved the same."""
-    assessment.margin = _margin(assessment)
-    same = {name: getattr(assessment, name) for name in INPUTS}
-    with _turn(assessment.matchup):
-        if not Assessment.objects.filter(**same).exists():
-            assessment.save()
-        _settle(assessment.matchup)
+def is_among(assessment: Assessment, inputs: set[tuple[Any, ...]]) -> bool:
+    return tuple(map(assessment.serializable_value, INPUTS)) in inputs
+
+
+def settle(matchups: Sequence[Matchup], new: Sequence[Assessment] = ()) -> None:
+    """With their ``new`` assessments, less any that another worker has just saved."""
+    for assessment in new:
+        assessment.margin = _margin(assessment)
+    with _turn(*matchups):
+        saved = inputs_assessed(Assessment.objects.filter(matchup__in=matchups))
+        Assessment.objects.bulk_create(one for one in new if not is_among(one, saved))
+        _settle(*matchups)
 
 
 def record_review(
@@ -62,45 +63,56 @@ def record_review(
     return review
 
 
-def settle(matchup: Matchup) -> None:
-    with _turn(matchup):
-        _settle(matchup)
+def _turn(*matchups: Matchup) -> AbstractContextManager[None]:
+    return exclusive(*(f"verdicts {one.footprint_id}" for one in matchups))
 
 
-def _turn(matchup: Matchup) -> AbstractContextManager[None]:
-    return exclusive(f"verdicts {matchup.footprint_id}")
-
-
-def _settle(subject: Matchup) -> None:
-    """Its own verdict, and then which of its footprint's is the best."""
-    rivals = Matchup.objects.filter(footprint=subject.footprint_id)
+def _settle(*subjects: Matchup) -> None:
+    """Their own verdicts, and then which of each footprint's is the best."""
+    rivals = Matchup.objects.filter(footprint__in={one.footprint_id for one in subjects})
     matchups = rivals.select_related("site", "verdict__assessment").in_bulk()
     verdicts = {pk: one.verdict for pk, one in matchups.items() if hasattr(one, "verdict")}
     before = {pk: _state(verdict) for pk, verdict in verdicts.items()}
 
-    matchup = matchups[subject.pk]
-    present = Assessment.objects.filter(**inputs_of(matchup))
-    adopted = present.filter(setup=matchup.site.setup, policy__adopted_at__isnull=False)
-    assessment = adopted.order_by("policy__adopted_at", "id").last()
-    # With new inputs and no assessment of them yet, the old verdict stands a moment longer.
-    if assessment or not matchup.spectrum_sha256:
-        # Only a matchup that had a verdict can have been reviewed.
-        review = (
-            Review.objects.filter(assessment__in=present).last() if matchup.pk in before else None
-        )
-        verdict = verdicts.setdefault(matchup.pk, Verdict(matchup_id=matchup.pk))
-        decision = (review or assessment).decision if assessment else NOT_TESTED
-        if verdict.decision != decision:
-            verdict.decided_at = timezone.now()
-        verdict.decision, verdict.assessment, verdict.review = decision, assessment, review
+    for matchup, assessment, review in _in_force([matchups[one.pk] for one in subjects]):
+        # With new inputs and no assessment of them yet, the old verdict stands a moment longer.
+        if assessment or not matchup.spectrum_sha256:
+            verdict = verdicts.setdefault(matchup.pk, Verdict(matchup_id=matchup.pk))
+            decision = (review or assessment).decision if assessment else NOT_TESTED
+            if verdict.decision != decision:
+                verdict.decided_at = timezone.now()
+            verdict.decision, verdict.assessment, verdict.review = decision, assessment, review
 
     standing = [pk for pk in verdicts if not matchups[pk].withdrawn]
-    best = min(standing, key=lambda pk: _rank(matchups[pk], verdicts[pk]), default=None)
+    standing.sort(key=lambda pk: _rank(matchups[pk], verdicts[pk]), reverse=True)
+    best = {matchups[pk].footprint_id: pk for pk in standing}.values()
     for pk, verdict in verdicts.items():
-        verdict.best = pk == best
-        if _state(verdict) != before.get(pk):
-            verdict.save(force_insert=pk not in before)
-            Matchup.objects.filter(pk=pk).update(changed_at=timezone.now())
+        verdict.best = pk in best
+    changed = [pk for pk, verdict in verdicts.items() if _state(verdict) != before.get(pk)]
+    Verdict.objects.bulk_create(verdicts[pk] for pk in changed if pk not in before)
+    for pk in before.keys() & changed:
+        verdicts[pk].save()
+    Matchup.objects.filter(pk__in=changed).update(changed_at=timezone.now())
+
+
+def _in_force(
+    matchups: Sequence[Matchup],
+) -> Iterator[tuple[Matchup, Assessment | None, Review | None]]:
+    """Each with the assessment and the review that count for its present inputs."""
+
+    def pair(row: Matchup | Assessment, matchup_id: int) -> tuple[int, str, str]:
+        return matchup_id, row.sounding_sha256, row.spectrum_sha256
+
+    adopted = Assessment.objects.filter(matchup__in=matchups, policy__adopted_at__isnull=False)
+    assessments = {
+        (pair(one, one.matchup_id), one.setup): one
+        for one in adopted.order_by("policy__adopted_at", "id")
+    }
+    given = Review.objects.filter(assessment__matchup__in=matchups).select_related("assessment")
+    reviews = {pair(one.assessment, one.assessment.matchup_id): one for one in given.order_by("id")}
+    for matchup in matchups:
+        present = pair(matchup, matchup.pk)
+        yield matchup, assessments.get((present, matchup.site.setup)), reviews.get(present)
 
 
 def _state(verdict: Verdict) -> tuple[Any, ...]:

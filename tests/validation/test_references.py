@@ -18,6 +18,7 @@ from sondeval.methods import sodankyla
 from sondeval.profiles.regrid import interpolate
 from sondeval.radiance.coefficient_file import save_fast_model
 from tests.made_files import sounding_file, spectrum_file
+from validation import tasks
 from validation.models import Assessment, Verdict
 from validation.tasks import reassess
 
@@ -157,3 +158,19 @@ def test_a_matchup_that_cannot_be_assessed_fails_alone_and_says_why(send, work, 
     work()
     assert set(Verdict.objects.values_list("pk", flat=True)) == {first.pk, last.pk}
     assert "version 2 need a newer sondeval" in admin_client.get(broken.get_absolute_url()).text
+
+
+def test_a_result_that_cannot_be_saved_does_not_take_its_batch_with_it(send, work, monkeypatch):
+    for minutes in (0, 1):
+        send(spectrum_file(time=sodankyla.OVERPASS + timedelta(minutes=minutes)))
+    assess = tasks._assess
+
+    def spoilt(assessment, *inputs):
+        assess(assessment, *inputs)
+        if assessment.matchup.time == sodankyla.OVERPASS:
+            assessment.channels_used = -1
+
+    monkeypatch.setattr(tasks, "_assess", spoilt)
+    send(sounding_file())
+    assert Matchup.objects.get(verdict__decision="accept").time != sodankyla.OVERPASS
+    assert "IntegrityError" in Job.objects.get().error
