@@ -186,6 +186,7 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "sondeval",
     "DESCRIPTION": "Radiosondes, IASI footprints, the decision on each pair, and their statistics.",
     "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     "COMPONENT_SPLIT_REQUEST": True,

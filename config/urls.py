@@ -1,6 +1,7 @@
 """Every route. All but the login pages and ``/healthz`` need a login."""
 
 from django.contrib import admin
+from django.contrib.auth.decorators import login_required
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
@@ -23,13 +24,15 @@ _router.include_format_suffixes = False
 for _prefix, _resource in RESOURCES.items():
     _router.register(_prefix, _resource)
 
+_api_manual = SpectacularSwaggerSplitView.as_view(url_name="api-schema")
+
 urlpatterns = [
     path("", include("reports.urls")),
     path("accounts/", include("accounts.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include((_router.urls, "api"))),
     path("api/schema/", SpectacularAPIView.as_view(), name="api-schema"),
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
+    path("api/docs/", login_required(_api_manual), name="api-docs"),
     path("healthz", healthz, name="healthz"),
     path("metrics", Metrics.as_view(), name="metrics"),
 ]

@@ -11,6 +11,7 @@ PALETTE = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
 GUIDE = "#222222"
 BAND_OPACITY = 0.2
 
+Dash = Literal["solid", "dash", "dot"]
 Symbol = Literal["circle", "x", "triangle-up", "square", "diamond", "star"]
 
 
@@ -43,7 +44,7 @@ class Curve:
     x: Floats
     y: Floats
     colour: str
-    dash: Literal["solid", "dash", "dot"] = "solid"
+    dash: Dash = "solid"
     width: float = 1.6
 
 

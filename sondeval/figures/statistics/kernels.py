@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sondeval.figures.panel import GUIDE, PALETTE, Axis, Band, Curve, Panel, Points, colour
-from sondeval.figures.statistics.profiles import COLOURS, Profiles
+from sondeval.figures.statistics.profiles import COLOURS, SYMBOLS, Profiles
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -69,7 +69,7 @@ def _correlation(shown: Profiles, at: int) -> Panel:
     x, y = level.point_smoothed.values, level.point_retrieved.values
     known, accepted = np.isfinite(x + y), level.point_accepted.values > 0
     points = [
-        Points(label, x[known & chosen], y[known & chosen], COLOURS[selection])
+        Points(label, x[known & chosen], y[known & chosen], COLOURS[selection], SYMBOLS[selection])
         for label, chosen, selection in (
             ("Not accepted" if accepted.any() else "", ~accepted, "all"),
             ("Accepted", accepted, "accepted"),

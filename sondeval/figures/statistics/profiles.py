@@ -1,17 +1,31 @@
 """Results by level as curves and bands."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sondeval._common import Booleans, Floats
-from sondeval.figures.panel import GUIDE, PALETTE, Axis, Band, Curve, Panel, colour, pressure_axis
+from sondeval.figures.panel import (
+    GUIDE,
+    PALETTE,
+    Axis,
+    Band,
+    Curve,
+    Dash,
+    Panel,
+    Symbol,
+    colour,
+    pressure_axis,
+)
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 COLOURS = {"all": PALETTE[2], "accepted": PALETTE[0]}
+#: So that colour is not all that tells them apart.
+SYMBOLS: dict[str, Symbol] = {"all": "x", "accepted": "circle"}
+_DASHES: dict[str, Dash] = {"all": "dash", "accepted": "solid"}
 
 _HIGHEST = {"temperature": 10.0, "water_vapour": 100.0}  # hPa
 
@@ -44,13 +58,7 @@ class Profiles:
         is_share = "r_squared" in name or name.startswith("consistent")
         return chosen.values * (1.0 if is_share else self.scale)
 
-    def curve(
-        self,
-        label: str,
-        values: Floats,
-        shade: str,
-        dash: Literal["solid", "dash", "dot"] = "solid",
-    ) -> list[Curve]:
+    def curve(self, label: str, values: Floats, shade: str, dash: Dash = "solid") -> list[Curve]:
         """None where there is nothing to draw, so that the legend does not promise it."""
         return (
             [Curve(label, values, self.pressure, shade, dash)] if np.isfinite(values).any() else []
@@ -72,8 +80,8 @@ class Profiles:
         """All beside accepted, each within its 95 % interval."""
         curves, bands = [], []
         for selection in self.selections:
-            shade = COLOURS[selection]
-            curves += self.curve(selection.capitalize(), self.values(name, selection), shade)
+            shade, values = COLOURS[selection], self.values(name, selection)
+            curves += self.curve(selection.capitalize(), values, shade, _DASHES[selection])
             bands.append(self.interval(name, selection, shade))
         return self.panel(f"{title}, with 95 % intervals", [*curves, *more], bands, label)
 
@@ -82,7 +90,7 @@ class Profiles:
         curves = []
         for index, (name, label) in enumerate(names.items()):
             if name in self.result:
-                dash: Literal["solid", "dash"] = "solid" if index < len(PALETTE) else "dash"
+                dash: Dash = "solid" if index < len(PALETTE) else "dash"
                 curves += self.curve(label, self.values(name, selection), colour(index), dash)
         return self.panel(title, [*curves, *more, self.guide()])
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.figures.adequacy import WAVENUMBER
-from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, Points, Symbol, colour
-from sondeval.figures.statistics.profiles import COLOURS
+from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, Points, colour
+from sondeval.figures.statistics.profiles import COLOURS, SYMBOLS
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -29,8 +29,7 @@ def drift_panels(result: "Dataset") -> Iterator[Panel]:
         series, points, curves = scale * result.series.values[:, index], [], []
         for (selection, shade), values in zip(COLOURS.items(), series, strict=True):
             if (known := np.isfinite(values)).any():
-                days = result.day.values[known]
-                symbol: Symbol = "x" if selection == "all" else "circle"
+                days, symbol = result.day.values[known], SYMBOLS[selection]
                 points.append(Points(selection.capitalize(), days, values[known], shade, symbol, 6))
         for flag in np.flatnonzero(flagged == groups[index]):
             start = np.full(2, result.flag_day.values[flag])

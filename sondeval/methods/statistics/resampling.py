@@ -38,6 +38,10 @@ class Estimate:
         return replace(self, **ends)
 
 
+class SignedRoot(Estimate):
+    """A deviation that is negative where the estimate of its variance is."""
+
+
 class Launches:
     """The launches of some rows, in at most ``most`` groups.
 
@@ -132,7 +136,8 @@ class Jackknife:
 
     def signed_deviation(self, variance: Floats, other_variance: Floats | float = 0.0) -> Estimate:
         """Of a difference of variances, which may be negative."""
-        return self(variance, "linear", other_variance).mapped(signed_root)
+        roots = self(variance, "linear", other_variance).mapped(signed_root)
+        return SignedRoot(**vars(roots))
 
 
 def membership(group: Integers, groups: int) -> csr_array:

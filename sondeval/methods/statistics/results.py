@@ -8,7 +8,13 @@ import numpy as np
 
 from sondeval._common import Booleans, Floats, Progress, no_progress
 from sondeval._words import counted
-from sondeval.methods.statistics.resampling import FEWEST_LAUNCHES, Estimate, Jackknife, Launches
+from sondeval.methods.statistics.resampling import (
+    FEWEST_LAUNCHES,
+    Estimate,
+    Jackknife,
+    Launches,
+    SignedRoot,
+)
 from sondeval.profiles.sounding import Sounding
 
 if TYPE_CHECKING:
@@ -16,6 +22,8 @@ if TYPE_CHECKING:
 
 SELECTIONS = ("all", "accepted")
 LEVEL = ("level",)
+
+_NEGATIVE = "A negative error is −√|v|, where the estimate of its variance v came out below zero."
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,8 @@ class Table:
         if isinstance(values, Estimate):
             attributes["ancillary_variables"] = f"{name}_lower {name}_upper"
             self.variables[name] = axes, values.value, attributes
+            if isinstance(values, SignedRoot) and (values.value < 0).any():
+                self.statements.append(_NEGATIVE)
             for end in ("lower", "upper"):
                 meant = f"{end} end of the 95 % interval of {name}"
                 self.add(f"{name}_{end}", getattr(values, end), unit, meant, axes)

@@ -65,8 +65,8 @@ def _of_quantity(words: str, found: Mapping[str, "Dataset"]) -> Iterator[str]:
             yield (
                 f"With {selection} pairs, the RMS of {words} is within IASI's requirement of "
                 f"{float(layers.requirement):g} {layers.rms.units} in {(verdicts == 1).sum()} of "
-                f"{len(verdicts)} layers and beyond it in {(verdicts == -1).sum()}, counting the "
-                "sonde's error and the mismatch against IASI."
+                f"{len(verdicts)} layers, beyond it in {(verdicts == -1).sum()} and too close to "
+                f"tell in {(verdicts == 0).sum()}. It includes the sonde's error and the mismatch."
             )
     if drift := found.get("drift"):
         yield from (message for _, _, message in drift_flags(drift))

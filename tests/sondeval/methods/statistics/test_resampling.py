@@ -4,6 +4,7 @@ from scipy import stats
 
 from benchmarks import coverage
 from sondeval.methods.statistics.resampling import Launches
+from sondeval.methods.statistics.results import Table
 
 
 def test_the_interval_of_a_mean_is_students():
@@ -33,3 +34,12 @@ def test_intervals_cover_the_truth_about_95_times_in_100(method):
     found = coverage.scores(coverage.TRIALS[method], 30, range(40))
     assert 0.9 < found["bias"].coverage < 0.99
     assert 0.9 < found["scatter"].coverage < 0.99
+
+
+@pytest.mark.parametrize(("variance", "root", "statements"), [(4.0, 2, 0), (-4.0, -2, 1)])
+def test_a_negative_variance_is_shown_and_explained(variance, root, statements):
+    launches, table = Launches(np.arange(10), 0), Table()
+    values = np.full((10, 1), variance)
+    table.add("part", launches.estimator(values).signed_deviation(launches.mean(values)), "K", "")
+    assert table.variables["part"][1] == pytest.approx(root)
+    assert len(table.statements) == statements
