@@ -131,6 +131,8 @@ def main(pipeline: Pipeline, matchups: int) -> None:
 
 
 if __name__ == "__main__":
+    if not all(os.environ.get(f"SONDEVAL_TEST_{server}_URL") for server in ("DATABASE", "BROKER")):
+        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as name:
         os.environ |= {"SONDEVAL_HOME": name, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         set_up_django(reach_database=False)
