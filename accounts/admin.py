@@ -14,7 +14,7 @@ class _CappedPaginator(Paginator):
 
     @cached_property
     def count(self) -> int:
-        return cast(QuerySet, self.object_list).order_by()[:10_000].count()
+        return cast(QuerySet, self.object_list).order_by()[:2000].count()
 
 
 class ReadOnlyAdmin(admin.ModelAdmin):

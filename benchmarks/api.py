@@ -13,13 +13,14 @@ import tempfile
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from sondeval.cli._service import set_up_django
 
-MATCHUPS, SITES, REPEATS = 1_000_000, 1000, 40
+MATCHUPS, SITES, REPEATS = 1_000_000, 1000, 100
 START, STEP = datetime(2024, 1, 1, tzinfo=UTC), timedelta(seconds=60)
 _NAME = "Simulated site"
 
@@ -173,6 +174,7 @@ def main() -> None:
     from config.bootstrap import migrate
 
     migrate()
+    import_module("config.wsgi")  # for the state that a web process is in
     if connection.vendor != "postgresql" or Site.objects.exclude(name__startswith=_NAME):
         sys.exit("DATABASE_URL must name an empty PostgreSQL database")
     if not Site.objects.exists():

@@ -78,7 +78,9 @@ class Pipeline:
 
     def rate(self, pids: list[int], days: int) -> tuple[float, float]:
         """Matchups a second by the clock, and by the workers' processor time."""
-        time.sleep(2)  # or one is stopped in the middle of connecting
+        used = -1.0
+        while used < (used := _processor_seconds(pids)):  # or one is stopped while connecting
+            time.sleep(1)
         for pid in pids:  # so that nothing is done while the files are being stored
             os.kill(pid, signal.SIGSTOP)
         self.store(days)

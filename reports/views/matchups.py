@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
@@ -12,7 +13,11 @@ from jobs.runner import is_busy
 from reports.views.paging import Page
 from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.filters import MatchupFilter
+from validation.models import Verdict
 from validation.tasks import assess_matchups
+
+#: A decision is rare if fewer matchups have it.
+_RARE = 5000
 
 
 @require_safe
@@ -30,11 +35,23 @@ def matchup_list(request: HttpRequest) -> HttpResponse:
         del query[name]
     context = {
         "form": chosen.form,
-        "page": Page(chosen.qs if chosen.is_valid() else chosen.qs.none(), request),
+        "page": Page(_rows(chosen), request),
         "query": query.urlencode(),
         "busy": is_busy(),
     }
     return render(request, "reports/matchups.html", context)
+
+
+def _rows(chosen: MatchupFilter) -> QuerySet:
+    if not chosen.is_valid():
+        return chosen.qs.none()
+    if decision := chosen.form.cleaned_data["decision"]:
+        # Left to itself the database walks back in time, and passes a great many for each it keeps.
+        ids = Verdict.objects.filter(decision=decision).values_list("pk", flat=True)
+        if len(rare := list(ids[:_RARE])) < _RARE:
+            chosen.form.cleaned_data["decision"] = ""  # asked twice, it misleads the planner
+            return chosen.qs.filter(pk__in=rare)
+    return chosen.qs
 
 
 @require_safe
