@@ -1,6 +1,6 @@
 """Simulated files through real Celery workers, from stored upload to decision.
 
-    python -m benchmarks.pipeline [MATCHUPS]
+    python -m benchmarks.pipeline [MATCHUPS | orbit]
 
 Set SONDEVAL_TEST_DATABASE_URL and SONDEVAL_TEST_BROKER_URL to PostgreSQL and Redis on loopback;
 it makes a database of its own. Memory is read from /proc, so it needs Linux.
@@ -25,7 +25,8 @@ from typing import Any
 from sondeval.cli._service import set_up_django
 from sondeval.methods import sodankyla
 
-_SHORT_RUN, _LINES = 600, 3
+_SHORT_RUN, _LINES, _SITES = 600, 3, 1000
+_FOOTPRINTS = "SELECT COUNT(*) FROM collocations_footprint"
 _FRESH = "SELECT COUNT(*) FROM jobs_job WHERE priority = 0 AND status <> 'failed'"
 
 
@@ -51,6 +52,9 @@ class Pipeline:
 
     def decided(self) -> int:
         return self.value("SELECT COUNT(humidity_ratio) FROM validation_assessment")
+
+    def array_bytes(self) -> int:
+        return sum(path.stat().st_size for path in (self.folder / "home/files/arrays").rglob("*"))
 
     def store(self, days: int) -> None:
         _write_days(inbox := self.folder / "in", range(self.day, self.day + days))
@@ -119,8 +123,7 @@ def main(pipeline: Pipeline, matchups: int) -> None:
                 done, memory = pipeline.decided() - first, _resident_mb(pids[0])
                 print(f"  after {done:,} more: {memory:.0f} MB, {rate:.1f} a second", flush=True)
     print(f"Two workers over one: {rates[2] / rates[1]:.2f}. Matchups a launch: {each_day:.0f}.")
-    total, stored = pipeline.decided(), (pipeline.folder / "home/files/arrays").rglob("*")
-    arrays = sum(path.stat().st_size for path in stored)
+    total, arrays = pipeline.decided(), pipeline.array_bytes()
     rows = pipeline.value("SELECT pg_database_size(current_database())")
     print(f"A matchup: {arrays / total:,.0f} B of arrays, {rows / total:,.0f} B of rows.")
     with pipeline.workers(1, "bulk"):
@@ -132,6 +135,24 @@ def main(pipeline: Pipeline, matchups: int) -> None:
     print(f"Retrievals, which follow in the bulk queue: {rate:.1f} footprints a second.")
 
 
+def whole_orbit(pipeline: Pipeline) -> None:
+    """What a full native orbit costs, with sites spread evenly over the globe."""
+    orbits, path = import_module("tests.made_orbits"), pipeline.folder / "orbit.nat"
+    orbits.l1c_orbit(path, orbits.scan(orbits.FULL_ORBIT_LINES))
+    pipeline.running.command(pipeline.environment, "manage", "migrate").check_returncode()
+    pipeline.running.in_shell(
+        pipeline.environment,
+        f"from math import asin, degrees; count = {_SITES}\n"
+        "Site.objects.bulk_create(Site(name=n, longitude=n * 137.508 % 360 - 180,"
+        " latitude=degrees(asin((2 * n + 1) / count - 1))) for n in range(count))",
+    )
+    start = time.perf_counter()
+    pipeline.running.command(pipeline.environment, "ingest", path).check_returncode()
+    seconds, kept = time.perf_counter() - start, pipeline.value(_FOOTPRINTS)
+    print(f"An orbit among {_SITES:,} sites: stored and read in {seconds:.0f} s;", end=" ")
+    print(f"{kept:,} footprints kept, in {pipeline.array_bytes() / 1e6:.0f} MB of arrays.")
+
+
 if __name__ == "__main__":
     if not all(os.environ.get(f"SONDEVAL_TEST_{server}_URL") for server in ("DATABASE", "BROKER")):
         sys.exit(__doc__)
@@ -139,4 +160,8 @@ if __name__ == "__main__":
         os.environ |= {"SONDEVAL_HOME": name, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         set_up_django(reach_database=False)
         with import_module("tests.running").installation(Path(name, "home")) as variables:
-            main(Pipeline(variables, Path(name)), int(sys.argv[1]) if sys.argv[1:] else 10_000)
+            pipeline = Pipeline(variables, Path(name))
+            if sys.argv[1:] == ["orbit"]:
+                whole_orbit(pipeline)
+            else:
+                main(pipeline, int(sys.argv[1]) if sys.argv[1:] else 10_000)

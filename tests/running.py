@@ -80,7 +80,7 @@ def query(environment, statement, *values):
             address.removeprefix("sqlite:///") or f"{environment['SONDEVAL_HOME']}/sondeval.sqlite3"
         )
         database, statement = (
-            sqlite3.connect(path, 60, isolation_level=None),
+            sqlite3.connect(path, timeout=60, isolation_level=None),
             statement.replace("%s", "?"),
         )
     with closing(database):

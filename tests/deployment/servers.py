@@ -84,7 +84,7 @@ class Sqlite:
 
     @contextmanager
     def away(self):
-        with closing(sqlite3.connect(self.path, 60, isolation_level=None)) as holder:
+        with closing(sqlite3.connect(self.path, timeout=60, isolation_level=None)) as holder:
             holder.execute("BEGIN EXCLUSIVE")
             yield
 

@@ -17,11 +17,12 @@ from sondeval.formats._support.source import Source
 from sondeval.tables import units
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
-_SIGNATURES = (*_CLASSIC, b"\x89HDF\r\n\x1a\n")
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_DAMAGED = "the netCDF file is damaged or cut off"
 
 
 def is_netcdf(source: Source) -> bool:
-    return source.head.startswith(_SIGNATURES)
+    return source.head.startswith((*_CLASSIC, _HDF5))
 
 
 @contextmanager
@@ -33,17 +34,18 @@ def open_netcdf(source: Source) -> Iterator[netCDF4.Dataset]:
             yield file
     except (OSError, RuntimeError, UnicodeError) as error:
         detail = getattr(error, "strerror", None) or error
-        raise InputError(f"the netCDF file is damaged or cut off ({detail})") from error
+        raise InputError(f"{_DAMAGED} ({detail})") from error
 
 
 def check_whole(source: Source) -> None:
     """For damage on which the C libraries make up zeros, crash or hang. Call it before opening."""
-    is_whole = _is_whole_classic if source.head.startswith(_CLASSIC) else hdf5_heaps.are_sound
-    if is_netcdf(source) and not is_whole(source.path):
-        raise InputError("the netCDF file is damaged or cut off")
+    check_whole_if_classic(source.path)
+    if source.head.startswith(_HDF5) and not hdf5_heaps.are_sound(source.path):
+        raise InputError(_DAMAGED)
 
 
-def _is_whole_classic(path: Path) -> bool:
+def check_whole_if_classic(path: Path) -> None:
+    """The C library makes up zeros for the missing end of a classic file; SciPy's reader fails."""
     from scipy.io import netcdf_file
 
     # A reader that failed half-way complains of its memory map when it is collected.
@@ -52,9 +54,10 @@ def _is_whole_classic(path: Path) -> bool:
         warnings.catch_warnings(action="ignore"),
         suppress(ValueError, TypeError, LookupError, OverflowError, MemoryError),
     ):
-        netcdf_file(stream, mmap=True).close()
-        return True
-    return False
+        if stream.peek(4).startswith(_CLASSIC):
+            netcdf_file(stream, mmap=True).close()
+        return
+    raise InputError(_DAMAGED)
 
 
 def attribute(holder: netCDF4.Dataset | netCDF4.Variable, *names: str) -> str:  # type: ignore[type-arg]

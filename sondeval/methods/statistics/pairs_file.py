@@ -12,7 +12,7 @@ import numpy as np
 
 from sondeval._common import Booleans, Floats, Integers, Progress, no_progress
 from sondeval.errors import InputError, naming
-from sondeval.formats._support.netcdf import attribute
+from sondeval.formats._support.netcdf import attribute, check_whole_if_classic
 from sondeval.methods.statistics.pairs import VERSION, VERSION_ATTRIBUTE
 from sondeval.methods.statistics.quantities import TEMPERATURE, quantity_named
 from sondeval.methods.statistics.resampling import Launches
@@ -248,7 +248,7 @@ def _numbers(variable: Any, where: Any, kind: str = "f8") -> Floats:
 def open_pairs(path: Path | str) -> Iterator[Pairs]:
     """Whatever is wrong with the file raises an error that names it."""
     with naming(path):
-        _check_whole(Path(path))
+        check_whole_if_classic(Path(path))
         try:
             file = netCDF4.Dataset(path)
         except OSError as error:
@@ -260,16 +260,3 @@ def open_pairs(path: Path | str) -> Iterator[Pairs]:
                 if "NetCDF" not in str(error):
                     raise
                 raise InputError(f"the netCDF file is damaged ({error})") from error
-
-
-def _check_whole(path: Path) -> None:
-    """The C library makes up zeros for the missing end of a classic file; SciPy's reader fails."""
-    from scipy.io import netcdf_file
-
-    with path.open("rb") as stream:
-        if stream.read(4) not in (b"CDF\x01", b"CDF\x02"):
-            return
-    try:
-        netcdf_file(path, mmap=True).close()
-    except (ValueError, TypeError, IndexError, KeyError, OverflowError) as error:
-        raise InputError("the netCDF file is damaged or cut off") from error
