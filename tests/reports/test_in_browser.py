@@ -66,6 +66,8 @@ def test_a_reviewers_way(service, log_in):
     first.get_by_label("Note").fill("To see what would flip.")
     first.get_by_role("button", name="Save", exact=True).click()
     first.get_by_text("2 from reject to accept").wait_for()
+    first.set_viewport_size({"width": 360, "height": 700})
+    assert first.evaluate("document.documentElement.scrollWidth") <= 360
     assert len(service.api("matchups/?decision=reject")["results"]) == 1, "a draft decides nothing"
 
 
