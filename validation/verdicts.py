@@ -33,7 +33,7 @@ def is_among(assessment: Assessment, inputs: set[tuple[Any, ...]]) -> bool:
     return tuple(map(assessment.serializable_value, INPUTS)) in inputs
 
 
-def settle(matchups: Sequence[Matchup], new: Sequence[Assessment] = ()) -> None:
+def settle(matchups: Sequence[Matchup], new: Sequence[Assessment]) -> None:
     """With their ``new`` assessments, less any that another worker has just saved."""
     for assessment in new:
         assessment.margin = _margin(assessment)

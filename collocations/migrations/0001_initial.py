@@ -298,7 +298,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("pending", "Pending"),
                             ("done", "Done"),
-                            ("needs_details", "Needs Details"),
+                            ("needs_details", "Needs details"),
                             ("failed", "Failed"),
                             ("refused", "Refused"),
                         ],

@@ -13,7 +13,7 @@ class Upload(Tracked):
     class Status(models.TextChoices):
         PENDING = "pending"
         DONE = "done"
-        NEEDS_DETAILS = "needs_details"
+        NEEDS_DETAILS = "needs_details", "Needs details"
         FAILED = "failed"
         REFUSED = "refused"
 

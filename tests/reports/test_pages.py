@@ -48,7 +48,9 @@ def test_a_reader_cannot_upload(client, reader):
     assert client.post("/uploads/", {"file": SimpleUploadedFile("a", b"a")}).status_code == 403
 
 
-def test_the_list_filters_by_decision(browser, matchup):
+@pytest.mark.parametrize("rare", [1, 5000])
+def test_the_list_filters_by_decision(browser, matchup, monkeypatch, rare):
+    monkeypatch.setattr("reports.views.matchups._RARE", rare)
     for decision, rows in (("accept", 1), ("reject", 0), ("nonsense", 0)):
         assert len(browser.get("/matchups/", {"decision": decision}).context["page"]) == rows
 

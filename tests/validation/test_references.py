@@ -174,3 +174,16 @@ def test_a_result_that_cannot_be_saved_does_not_take_its_batch_with_it(send, wor
     send(sounding_file())
     assert Matchup.objects.get(verdict__decision="accept").time != sodankyla.OVERPASS
     assert "IntegrityError" in Job.objects.get().error
+
+
+def test_each_footprint_of_a_batch_has_its_own_best(send, work):
+    for minutes in (0, 1):
+        send(spectrum_file(time=sodankyla.OVERPASS + timedelta(minutes=minutes)))
+    for name, moisture in (("Dry", 0.5), ("Sound", 1), ("Moist", 1.6)):
+        send(sounding_file(instrument=name, moisture=moisture))
+    Verdict.objects.all().delete()
+    reassess.request(None)
+    work()
+    best = Matchup.objects.filter(verdict__best=True)
+    assert [one.verdict.decision for one in best] == ["accept", "accept"]
+    assert (len({one.footprint_id for one in best}), Verdict.objects.count()) == (2, 6)
