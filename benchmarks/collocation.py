@@ -15,9 +15,9 @@ from typhon.collocations import Collocator
 
 from benchmarks.timing import best_seconds
 from sondeval._common import Integers
+from sondeval.collocation import find_pairs
 from sondeval.formats.iasi._support.footprints import make_views
 from sondeval.geometry import distance_km
-from sondeval.methods.collocation import find_pairs
 from sondeval.spectra.observations import Views
 from tests import made_products
 

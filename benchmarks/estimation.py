@@ -12,7 +12,7 @@ from typhon.retrieval.oem import error_covariance_matrix, retrieval_gain_matrix
 
 from benchmarks.timing import best_seconds
 from sondeval._common import Floats
-from sondeval.methods.estimation import MeasurementError, NormalEquations, inverse
+from sondeval.estimation import MeasurementError, NormalEquations, inverse
 from sondeval.radiance.instrument import NOISE_CORRELATION, shipped_noise
 
 _CHANNELS, _STATES = 5000, 200

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.experiment import FAULTS, Truth, moist, offset
 from sondeval import Assessment, Decision, Sounding, assess, read_soundings
-from sondeval.methods.collocation import Separation
+from sondeval.collocation import Separation
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
 

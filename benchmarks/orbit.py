@@ -18,8 +18,8 @@ from pathlib import Path
 
 from sondeval import read_spectra
 from sondeval.cli._service import set_up_django
+from sondeval.collocation import near_any
 from sondeval.methods import sodankyla
-from sondeval.methods.collocation import near_any
 from tests import made_orbits
 
 _MOST_MB = 300

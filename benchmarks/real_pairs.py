@@ -17,7 +17,7 @@ from sondeval import (
     read_spectra,
 )
 from sondeval._common import root_mean_square
-from sondeval.methods.adequacy.result import in_band
+from sondeval.adequacy.result import in_band
 from sondeval.methods.simulation import simulate
 from sondeval.profiles.completion import complete
 from sondeval.radiance.instrument import shipped_noise

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.experiment import Truth
 from sondeval import Policy, Retrieval, load_fast_model, read_soundings, retrieve
 from sondeval._common import Floats
-from sondeval.methods.adequacy.preconditions import profile_faults
+from sondeval.adequacy.preconditions import profile_faults
 from sondeval.methods.study.cases import CLIMATES, make_case
 from sondeval.profiles.atmosphere import Atmosphere
 from sondeval.profiles.completion import complete

@@ -14,8 +14,8 @@ import numpy as np
 from benchmarks.experiment import Truth
 from benchmarks.timing import best_seconds
 from sondeval import Sounding, Spectrum, assess, load_fast_model, read_soundings, retrieve
+from sondeval.estimation import MeasurementError, NormalEquations, state_jacobian
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
-from sondeval.methods.estimation import MeasurementError, NormalEquations, state_jacobian
 from sondeval.profiles.clouds import cloud_warning
 from sondeval.profiles.completion import complete
 from sondeval.radiance.line_by_line import LineByLineModel

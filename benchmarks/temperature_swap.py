@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.experiment import Truth
 from sondeval import Policy, read_soundings, retrieve, temperature_swap
 from sondeval._common import root_mean_square
-from sondeval.methods.adequacy.preconditions import profile_faults
+from sondeval.adequacy.preconditions import profile_faults
 from sondeval.profiles.completion import complete
 from sondeval.radiance.training.scenes import smooth_noise
 

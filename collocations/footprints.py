@@ -12,8 +12,8 @@ from collocations.models import Footprint, Granule, Retrieval, Sighting, Site, U
 from sondeval import Spectra, View
 from sondeval._common import finite_or_none
 from sondeval._words import printable
+from sondeval.collocation import Criteria, near_any, same_footprint
 from sondeval.formats.iasi.registry import IasiProduct
-from sondeval.methods.collocation import Criteria, near_any, same_footprint
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.spectra.observations import Keep, Views
 

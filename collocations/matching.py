@@ -16,9 +16,9 @@ from collocations.models import Footprint, Granule, Launch, Matchup
 from collocations.sites import KM_PER_DEGREE
 from jobs.locks import exclusive
 from sondeval import View
+from sondeval.collocation import Miss, collocate, explain_miss
 from sondeval.geometry import distance_km
 from sondeval.methods import recipes
-from sondeval.methods.collocation import Miss, collocate, explain_miss
 from sondeval.spectra.observations import Views
 
 #: Sent with the new or changed ``matchups``, inside the transaction that wrote them.

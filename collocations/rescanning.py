@@ -10,8 +10,8 @@ from collocations import arrays, footprints, launches, reading
 from collocations.models import Footprint, Granule, Launch, ModelGrid, Site
 from jobs.locks import exclusive
 from sondeval._common import Integers
+from sondeval.collocation import near_any
 from sondeval.geometry import distance_km
-from sondeval.methods.collocation import near_any
 from sondeval.methods.recipes import COMPANION_REACH
 from sondeval.spectra.observations import keep_all
 

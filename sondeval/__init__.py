@@ -4,17 +4,12 @@ The names in ``__all__`` are the public library. Every submodule is internal.
 """
 
 from sondeval._version import __version__
-from sondeval.errors import InputError
-from sondeval.formats.detect import open_soundings, read_file, read_soundings, read_spectra
-from sondeval.formats.iasi.retrievals import Retrievals
-from sondeval.formats.known import Known
-from sondeval.methods.adequacy.assess import assess
-from sondeval.methods.adequacy.dataset import evidence_dataset
-from sondeval.methods.adequacy.policy import Policy
-from sondeval.methods.adequacy.result import Assessment, Decision, Reason
-from sondeval.methods.budget.propagation import ErrorBudget, error_budget, temperature_swap
-from sondeval.methods.collocation import PRESETS as CRITERIA_PRESETS
-from sondeval.methods.collocation import (
+from sondeval.adequacy.assess import assess
+from sondeval.adequacy.dataset import evidence_dataset
+from sondeval.adequacy.policy import Policy
+from sondeval.adequacy.result import Assessment, Decision, Reason
+from sondeval.collocation import PRESETS as CRITERIA_PRESETS
+from sondeval.collocation import (
     Criteria,
     Miss,
     Separation,
@@ -22,9 +17,10 @@ from sondeval.methods.collocation import (
     explain_miss,
     near_any,
 )
-from sondeval.methods.retrieval.dataset import retrieval_dataset
-from sondeval.methods.retrieval.result import Retrieval
-from sondeval.methods.retrieval.retrieve import retrieve
+from sondeval.errors import InputError
+from sondeval.formats.detect import open_soundings, read_file, read_soundings, read_spectra
+from sondeval.formats.iasi.retrievals import Retrievals
+from sondeval.formats.known import Known
 from sondeval.methods.statistics.analysis import analyse
 from sondeval.methods.statistics.characterisation import characterised
 from sondeval.methods.statistics.pairs import Member, write_pairs
@@ -35,6 +31,10 @@ from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.instrument import Noise
 from sondeval.radiance.supplied_file import load_calculated
 from sondeval.radiance.surface import SURFACES, Emissivity, surface_emissivity
+from sondeval.retrieval.budget.propagation import ErrorBudget, error_budget, temperature_swap
+from sondeval.retrieval.dataset import retrieval_dataset
+from sondeval.retrieval.result import Retrieval
+from sondeval.retrieval.retrieve import retrieve
 from sondeval.spectra.observations import Spectra, Spectrum, View, Views
 
 __all__ = [

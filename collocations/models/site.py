@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from collocations.models.tracked import Tracked
 from sondeval import InputError
-from sondeval.methods.collocation import PRESETS, Criteria
+from sondeval.collocation import PRESETS, Criteria
 
 LATITUDE = [MinValueValidator(-90), MaxValueValidator(90)]
 LONGITUDE = [MinValueValidator(-180), MaxValueValidator(180)]

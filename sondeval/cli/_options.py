@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
+from sondeval.adequacy.policy import Policy
 from sondeval.errors import InputError, naming
-from sondeval.methods.adequacy.policy import Policy
 from sondeval.radiance.instrument import Noise
 from sondeval.radiance.surface import SURFACES, Emissivity, surface_emissivity
 from sondeval.tables.text import decode

@@ -4,11 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from sondeval.adequacy.assess import assess
 from sondeval.cli import _options, _soundings, _spectra
 from sondeval.cli._output import Report
+from sondeval.collocation import Separation
 from sondeval.errors import InputError
-from sondeval.methods.adequacy.assess import assess
-from sondeval.methods.collocation import Separation
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.forward_model import ForwardModel

@@ -5,16 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sondeval.adequacy.policy import Policy
+from sondeval.adequacy.preconditions import profile_faults
 from sondeval.cli import _options
 from sondeval.cli._output import Report, progress_bar, write_dataset
 from sondeval.errors import InputError, naming
 from sondeval.formats.detect import read_soundings, read_spectra
-from sondeval.methods.adequacy.policy import Policy
-from sondeval.methods.adequacy.preconditions import profile_faults
-from sondeval.methods.budget.dataset import budget_dataset
-from sondeval.methods.budget.propagation import error_budget
-from sondeval.methods.budget.sources import CIRRUS, DUST
-from sondeval.methods.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve
 from sondeval.methods.simulation import simulate
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
@@ -22,6 +18,10 @@ from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.particles import Absorption
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity
+from sondeval.retrieval.budget.dataset import budget_dataset
+from sondeval.retrieval.budget.propagation import error_budget
+from sondeval.retrieval.budget.sources import CIRRUS, DUST
+from sondeval.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve
 from sondeval.spectra.observations import Spectrum, View
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ import numpy as np
 
 from sondeval.cli import _options, _soundings, _spectra
 from sondeval.cli._output import Report, write_dataset
-from sondeval.methods.retrieval.dataset import retrieval_dataset
-from sondeval.methods.retrieval.result import Retrieval
-from sondeval.methods.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve
 from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.retrieval.dataset import retrieval_dataset
+from sondeval.retrieval.result import Retrieval
+from sondeval.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve
 
 _SHOWN_PRESSURES = (1000, 850, 700, 500, 400, 300, 200, 100)
 

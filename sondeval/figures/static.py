@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from sondeval._common import written_whole
+from sondeval.adequacy.dataset import evidence_dataset
+from sondeval.adequacy.result import Assessment
 from sondeval.errors import InputError
 from sondeval.figures import adequacy, statistics
 from sondeval.figures.budget import budget_panels
 from sondeval.figures.panel import BAND_OPACITY, Panel
-from sondeval.methods.adequacy.dataset import evidence_dataset
-from sondeval.methods.adequacy.result import Assessment
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from sondeval._common import Floats
-from sondeval.methods.retrieval.result import Retrieval
 from sondeval.profiles.retrieved import RetrievedProfile
+from sondeval.retrieval.result import Retrieval
 
 
 def characterised(retrieval: Retrieval) -> RetrievedProfile | None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from sondeval._common import Floats, Integers
 from sondeval._version import __version__
-from sondeval.methods.adequacy.channel_bias import LARGEST_BIAS_K, kelvins_by_channel
-from sondeval.methods.adequacy.result import in_band
+from sondeval.adequacy.channel_bias import LARGEST_BIAS_K, kelvins_by_channel
+from sondeval.adequacy.result import in_band
 from sondeval.methods.statistics.resampling import (
     FEWEST_LAUNCHES,
     Estimate,

@@ -6,9 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from sondeval._common import Floats
-from sondeval.methods.estimation import prior_covariance
-from sondeval.methods.retrieval.constraints import made_physical
-from sondeval.methods.retrieval.prior import climatological_air, state_of
+from sondeval.estimation import prior_covariance
 from sondeval.methods.simulation import simulate
 from sondeval.profiles import humidity
 from sondeval.profiles.completion import complete
@@ -18,6 +16,8 @@ from sondeval.radiance.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import Emissivity, surface_emissivity
 from sondeval.radiance.training.scenes import smooth_noise
+from sondeval.retrieval.constraints import made_physical
+from sondeval.retrieval.prior import climatological_air, state_of
 from sondeval.spectra.observations import Spectrum, View
 
 

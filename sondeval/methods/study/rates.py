@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sondeval.methods.adequacy.result import Decision
+from sondeval.adequacy.result import Decision
 from sondeval.methods.study.cases import CLIMATES
 from sondeval.methods.study.trials import Trial
 

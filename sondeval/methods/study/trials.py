@@ -7,9 +7,9 @@ from itertools import islice, product
 import numpy as np
 
 from sondeval._common import Progress, no_progress
-from sondeval.methods.adequacy.assess import assess
-from sondeval.methods.adequacy.policy import Policy
-from sondeval.methods.adequacy.result import Decision
+from sondeval.adequacy.assess import assess
+from sondeval.adequacy.policy import Policy
+from sondeval.adequacy.result import Decision
 from sondeval.methods.study.cases import CLIMATES, Case, make_case
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.fast_model import FastModel

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from sondeval import InputError, View, read_file, read_spectra
+from sondeval.collocation import near_any
 from sondeval.formats._support import bufr, bufr_reports
 from sondeval.formats.iasi._support import full_spectra
-from sondeval.methods.collocation import near_any
 from tests import made_products as made
 from tests.sondeval.made_files import bufr_message
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sondeval import InputError, read_spectra
-from sondeval.methods.collocation import near_any
+from sondeval.collocation import near_any
 from tests import made_products as made
 
 RADIANCE = made.storable(made.blackbody(230 + 0.25 * np.arange(120)))

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from sondeval import InputError, read_file
-from sondeval.methods.collocation import near_any
+from sondeval.collocation import near_any
 from tests import made_products as made
 
 GUESS, ESTIMATE = "eumetsat-first-guess", "eumetsat-optimal-estimation"

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.coverage import radiance_rows
 from sondeval import InputError, Policy, assess, evidence_dataset
+from sondeval.adequacy.result import in_band
 from sondeval.figures.statistics import panels
-from sondeval.methods.adequacy.result import in_band
 from sondeval.methods.statistics.radiances import proposed_bias, radiance_statistics
 from sondeval.spectra.planck import planck_slope
 

@@ -1,0 +1,96 @@
+"""An assessment's evidence as a CF dataset: what is stored, plotted and downloaded."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sondeval._version import __version__
+from sondeval.adequacy.result import Assessment
+
+if TYPE_CHECKING:
+    import xarray
+
+_RADIANCE = "mW m-2 sr-1 cm"
+_Variables = dict[str, tuple[str, Any, dict[str, str]]]
+
+
+def _variable(
+    dimension: str, values: Any, units: str, name: str
+) -> tuple[str, Any, dict[str, str]]:
+    stored = np.asarray(values).astype("i1" if np.asarray(values).dtype == bool else "f4")
+    return dimension, stored, {"units": units, "long_name": name}
+
+
+def evidence_dataset(assessment: Assessment) -> "xarray.Dataset":
+    """Variables of steps that were not reached are absent."""
+    import xarray  # slow to import, and a bare decision does not need it
+
+    variables = _profile(assessment) | _radiances(assessment) | _state(assessment)
+    coordinates = {
+        name: variables.pop(name) for name in ("pressure", "wavenumber") if name in variables
+    }
+    attributes = {
+        "Conventions": "CF-1.8",
+        "title": "Evidence of an adequacy test"
+        + (" (simulated data)" if assessment.simulated else ""),
+        "source": f"sondeval {__version__}",
+        "sondeval_evidence_version": 1,
+        "decision": assessment.decision.value,
+        "simulated": int(assessment.simulated),
+        "policy": json.dumps(assessment.policy.settings()),
+        "coefficients_sha256": assessment.coefficients_sha256,
+    }
+    return xarray.Dataset(variables, coordinates, attributes)
+
+
+def _profile(assessment: Assessment) -> _Variables:
+    profile = assessment.profile
+    air = profile.atmosphere
+    return {
+        name: _variable("layer", values, units, meaning)
+        for name, values, units, meaning in (
+            ("pressure", air.pressure, "hPa", "mean pressure of the layer"),
+            ("temperature", air.temperature, "K", "temperature of the completed reference"),
+            ("water_vapour", air.water_vapour, "mol/mol", "water vapour in moist air"),
+            ("temperature_measured", profile.temperature_measured, "1", "0 where topped up"),
+            ("humidity_measured", profile.humidity_measured, "1", "0 where topped up"),
+        )
+    }
+
+
+def _radiances(assessment: Assessment) -> _Variables:
+    if (radiances := assessment.radiances) is None:
+        return {}
+    return {
+        name: _variable("channel", getattr(radiances, name), units, meaning)
+        for name, units, meaning in (
+            ("wavenumber", "cm-1", "wavenumber of the channel"),
+            ("observed", _RADIANCE, "radiance that IASI observed"),
+            ("calculated", _RADIANCE, "radiance calculated from the reference"),
+            ("noise", _RADIANCE, "IASI's noise, one standard deviation"),
+            ("expected_error", _RADIANCE, "noise, model error and effect of unmeasured layers"),
+            ("spectroscopy_share", _RADIANCE, "part of the residual put down to spectroscopy"),
+            ("residual_size", _RADIANCE, "moving RMS of the rest of observed minus calculated"),
+        )
+    }
+
+
+def _state(assessment: Assessment) -> _Variables:
+    variables: _Variables = {}
+    for quantity, units in (("temperature", "K"), ("humidity", "1")):
+        if (evidence := getattr(assessment, quantity)) is None:
+            continue
+        measure = "temperature" if quantity == "temperature" else "ln q"
+        for name, meaning in (
+            ("adequacy_error", f"collocation and adequacy error in {measure}"),
+            ("retrieval_error", f"retrieval error in {measure}"),
+            ("signed_difference", f"what IASI sees minus the reference, in {measure}"),
+        ):
+            variables[f"{quantity}_{name}"] = _variable(
+                "layer", getattr(evidence, name), units, meaning
+            )
+        variables[f"{quantity}_judged"] = _variable(
+            "layer", evidence.judged, "1", "1 where the layer counts in the ratio"
+        )
+    return variables

@@ -1,0 +1,142 @@
+"""What the test returns."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from sondeval._common import Booleans, Floats, Integers, root_mean_square
+from sondeval.adequacy.cloud_fit import CloudTop
+from sondeval.adequacy.policy import Policy
+from sondeval.profiles.completion import CompletedProfile
+from sondeval.spectra.channels import channel_wavenumber
+
+#: In cm⁻¹.
+BANDS = {
+    "carbon_dioxide": (645.0, 800.0),
+    "window": (800.0, 1250.0),
+    "water_vapour": (1250.0, 2760.25),
+}
+
+
+def in_band(wavenumber: Floats, band: str) -> Booleans:
+    low, high = BANDS[band]
+    return (wavenumber >= low) & (wavenumber < high)
+
+
+class Decision(StrEnum):
+    ACCEPT = "accept"
+    REJECT = "reject"
+    INCONCLUSIVE = "inconclusive"
+
+
+@dataclass(frozen=True)
+class Reason:
+    """``code`` is for programs and stays as it is; ``message`` is for people."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class RadianceEvidence:
+    """By channel used, in mW m⁻² sr⁻¹ cm.
+
+    ``residual_size`` is Calbet's Δy, of the residual less ``spectroscopy_share``.
+    """
+
+    channel: Integers
+    observed: Floats
+    calculated: Floats
+    noise: Floats
+    expected_error: Floats
+    spectroscopy_share: Floats
+    residual_size: Floats
+    skin_temperature: float
+
+    @property
+    def wavenumber(self) -> Floats:
+        return channel_wavenumber(self.channel)
+
+    @property
+    def residual(self) -> Floats:
+        return self.observed - self.calculated
+
+    def by_band(self) -> dict[str, dict[str, float]]:
+        summary = {}
+        for band in BANDS:
+            inside = in_band(self.wavenumber, band)
+            if inside.any():
+                residual = self.residual[inside]
+                summary[band] = {
+                    "channels": int(inside.sum()),
+                    "share_within_3_sigma": float(np.mean(abs(residual) <= 3 * self.noise[inside])),
+                    "residual_over_expected": root_mean_square(
+                        residual / self.expected_error[inside]
+                    ),
+                }
+        return summary
+
+
+@dataclass(frozen=True, eq=False)
+class StateEvidence:
+    """One quantity by layer, in K or in ln q.
+
+    ``adequacy_error`` is Calbet's Δx. ``signed_difference`` is what IASI sees minus the reference:
+    it explains a decision, and has no part in making it.
+    """
+
+    adequacy_error: Floats
+    retrieval_error: Floats
+    signed_difference: Floats
+    judged: Booleans
+
+    @property
+    def ratio(self) -> float:
+        return root_mean_square((self.adequacy_error / self.retrieval_error)[self.judged])
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """The evidence is None from the step at which a test could not go on."""
+
+    decision: Decision
+    reasons: tuple[Reason, ...]
+    warnings: tuple[str, ...]
+    simulated: bool
+    policy: Policy
+    coefficients_sha256: str
+    profile: CompletedProfile
+    radiances: RadianceEvidence | None = None
+    temperature: StateEvidence | None = None
+    humidity: StateEvidence | None = None
+    cloud_tops: tuple[CloudTop, ...] = ()
+    spectroscopy_fit: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def ratio(self) -> float | None:
+        """The larger of the two, which is held against the threshold."""
+        if self.temperature is None or self.humidity is None:
+            return None
+        return max(self.temperature.ratio, self.humidity.ratio)
+
+    def summary(self) -> dict[str, Any]:
+        """Plain values, as ``sondeval assess --json`` prints them."""
+        radiances = self.radiances
+        return {
+            "decision": self.decision.value,
+            "reasons": [asdict(reason) for reason in self.reasons],
+            "warnings": list(self.warnings),
+            "temperature_ratio": self.temperature.ratio if self.temperature else None,
+            "humidity_ratio": self.humidity.ratio if self.humidity else None,
+            "threshold": self.policy.threshold,
+            "skin_temperature_k": radiances.skin_temperature if radiances else None,
+            "cloud_evidence": max((top.evidence for top in self.cloud_tops), default=None),
+            "spectroscopy_fit": dict(self.spectroscopy_fit),
+            "channels_used": len(radiances.channel) if radiances else 0,
+            "bands": radiances.by_band() if radiances else {},
+            "simulated": self.simulated,
+            "coefficients_sha256": self.coefficients_sha256,
+        }

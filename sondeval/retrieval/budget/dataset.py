@@ -1,0 +1,57 @@
+"""The budgets of one scene or of many, on common heights and channels."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sondeval._version import __version__
+from sondeval.retrieval.budget.propagation import ErrorBudget
+from sondeval.spectra.channels import channel_wavenumber
+
+if TYPE_CHECKING:
+    import xarray
+
+_HEIGHTS = np.arange(0.25, 16.01, 0.25)
+
+
+def budget_dataset(budgets: Sequence[ErrorBudget]) -> "xarray.Dataset":
+    """A response is NaN in a channel that its scene did not use."""
+    import xarray  # slow to import
+
+    names = list(budgets[0].terms)
+    channel = np.unique(np.concatenate([budget.channel for budget in budgets]))
+    response = np.full((len(budgets), len(names), len(channel)), np.nan, np.float32)
+    error = np.empty((len(budgets), len(names), len(_HEIGHTS)))
+    for scene, budget in enumerate(budgets):
+        for row, term in enumerate(budget.terms.values()):
+            response[scene, row, np.searchsorted(channel, budget.channel)] = term.response
+            error[scene, row] = 100 * np.interp(-_HEIGHTS, -budget.height, term.error)
+    simulated = any(budget.simulated for budget in budgets)
+    return xarray.Dataset(
+        {
+            "response": (
+                ("scene", "source", "wavenumber"),
+                response,
+                {"units": "mW m-2 sr-1 cm", "long_name": "spectral response"},
+            ),
+            "error": (
+                ("scene", "source", "height"),
+                error,
+                {"units": "percent", "long_name": "error of the humidity, 100 times that of ln q"},
+            ),
+            "humidity_dofs": ("scene", [budget.humidity_dofs for budget in budgets]),
+        },
+        {
+            "source": names,
+            "kind": ("source", [term.kind for term in budgets[0].terms.values()]),
+            "height": ("height", _HEIGHTS, {"units": "km", "long_name": "height above the ground"}),
+            "wavenumber": ("wavenumber", channel_wavenumber(channel), {"units": "cm-1"}),
+        },
+        {
+            "title": "Error budget of a humidity retrieval" + " (simulated data)" * simulated,
+            "source": f"sondeval {__version__}",
+            "sondeval_budget_version": 1,
+            "simulated": int(simulated),
+        },
+    )
