@@ -23,7 +23,7 @@ def run(*words: object) -> str:
 
 
 def check_assess(programs: Path) -> None:
-    write = "import pathlib, sondeval.methods.sodankyla as s"
+    write = "import pathlib, sondeval.simulation.sodankyla as s"
     write += ", sondeval.formats.sondes.sounding_table as t"
     run(
         programs / "python",

@@ -12,12 +12,12 @@ import xarray
 from scipy.special import erf
 from threadpoolctl import threadpool_limits
 
-from benchmarks.ensembles import Blurred, Linear, mean_temperature, sounding
 from sondeval import Sounding
 from sondeval._common import Floats
 from sondeval.methods.statistics.analysis import analyse
 from sondeval.methods.statistics.radiances import Row, radiance_statistics
 from sondeval.methods.statistics.sparseness import MANDATORY
+from sondeval.simulation.ensembles import Blurred, Linear, mean_temperature, sounding
 from sondeval.spectra.planck import planck, planck_slope
 
 Truth = dict[str, Floats | float]

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.experiment import FAULTS, Truth, moist, offset
 from sondeval import Assessment, Decision, Sounding, assess, read_soundings
 from sondeval.collocation import Separation
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
+from sondeval.simulation.flights import FAULTS, Truth, moist, offset
 
 _REFERENCES: dict[str, Callable[[Sounding], Sounding]] = {
     "itself": lambda sonde: sonde,

@@ -19,7 +19,7 @@ from pathlib import Path
 from sondeval import read_spectra
 from sondeval.cli._service import set_up_django
 from sondeval.collocation import near_any
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 from tests import made_orbits
 
 _MOST_MB = 300

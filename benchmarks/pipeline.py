@@ -23,7 +23,7 @@ from pathlib import Path
 from typing import Any
 
 from sondeval.cli._service import set_up_django
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 
 _SHORT_RUN, _LINES, _SITES = 600, 3, 1000
 _FOOTPRINTS = "SELECT COUNT(*) FROM collocations_footprint"

@@ -18,12 +18,12 @@ from sondeval import (
 )
 from sondeval._common import root_mean_square
 from sondeval.adequacy.result import in_band
-from sondeval.methods.simulation import simulate
 from sondeval.profiles.completion import complete
 from sondeval.radiance.instrument import shipped_noise
 from sondeval.radiance.surface import footprint_emissivity
 from sondeval.radiance.training.calibration import calibrated
 from sondeval.radiance.training.references import Reference, read_reference
+from sondeval.simulation.spectra import simulate
 from sondeval.spectra.planck import brightness_temperature
 
 

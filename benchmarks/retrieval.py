@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.experiment import Truth
 from sondeval import Policy, Retrieval, load_fast_model, read_soundings, retrieve
 from sondeval._common import Floats
 from sondeval.adequacy.preconditions import profile_faults
-from sondeval.methods.study.cases import CLIMATES, make_case
 from sondeval.profiles.atmosphere import Atmosphere
 from sondeval.profiles.completion import complete
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
+from sondeval.simulation.flights import Truth
+from sondeval.simulation.study.cases import CLIMATES, make_case
 
 _PRESSURES = (850, 700, 500, 400, 300, 200)
 _Outcomes = Iterator[tuple[Retrieval, Atmosphere]]

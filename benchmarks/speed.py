@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.experiment import Truth
 from benchmarks.timing import best_seconds
 from sondeval import Sounding, Spectrum, assess, load_fast_model, read_soundings, retrieve
 from sondeval.estimation import MeasurementError, NormalEquations, state_jacobian
@@ -20,6 +19,7 @@ from sondeval.profiles.clouds import cloud_warning
 from sondeval.profiles.completion import complete
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
+from sondeval.simulation.flights import Truth
 
 #: What a worker loads and does, but for the broker and the database.
 _WORKER = """

@@ -8,7 +8,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from benchmarks.ensembles import Blurred, Linear
+from sondeval.simulation.ensembles import Blurred, Linear
 
 _KERNEL_S, _KERNEL_MB, _HARMONISE_S = 20.0, 1000.0, 30.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.experiment import Truth
 from sondeval import Policy, read_soundings, retrieve, temperature_swap
 from sondeval._common import root_mean_square
 from sondeval.adequacy.preconditions import profile_faults
 from sondeval.profiles.completion import complete
 from sondeval.radiance.training.scenes import smooth_noise
+from sondeval.simulation.flights import Truth
 
 _KNOTS = np.geomspace(1, 1100, 100)  # hPa
 _DEPTH = 0.5  # in ln p, of the prior's errors of 1 K

@@ -14,8 +14,8 @@ from jobs.models import Job
 from jobs.registry import ROUTINES
 from sondeval import InputError
 from sondeval._common import Progress, file_sha256, no_progress
-from sondeval.methods.campaign import Campaign, write_campaign
-from sondeval.methods.statistics.true_error import error_against_truth
+from sondeval.simulation.campaign import Campaign, write_campaign
+from sondeval.simulation.true_error import error_against_truth
 from validation.ensembles import runs
 from validation.ensembles.results import QUANTITIES
 from validation.models import Ensemble, EnsembleRun

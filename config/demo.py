@@ -7,7 +7,7 @@ from django.db import transaction
 
 from collocations.intake import receive_path
 from collocations.models import Recipe, Site, Upload
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 
 
 def load_demo() -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.formats.sondes.sounding_table import write_sounding_table
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 
 _spectrum = cache(sodankyla.spectrum)
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 from tests import made_products
 
 FULL_ORBIT_LINES = 765

@@ -13,7 +13,7 @@ from collocations.models import Matchup, Site
 from jobs import runner
 from reports.models import Report, ReportSchedule
 from reports.tasks import start_due_reports
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 from tests.made_files import sounding_file, spectrum_file
 
 

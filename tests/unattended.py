@@ -3,7 +3,7 @@
 import shutil
 from datetime import UTC, datetime, timedelta
 
-from sondeval.methods.sodankyla import OVERPASS
+from sondeval.simulation.sodankyla import OVERPASS
 from tests.datastore_stand_in import StandIn
 from tests.made_files import sounding_file
 from tests.running import Service, command, installation

@@ -11,7 +11,6 @@ from sondeval.cli import _options
 from sondeval.cli._output import Report, progress_bar, write_dataset
 from sondeval.errors import InputError, naming
 from sondeval.formats.detect import read_soundings, read_spectra
-from sondeval.methods.simulation import simulate
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.coefficient_file import load_fast_model
@@ -22,6 +21,7 @@ from sondeval.retrieval.budget.dataset import budget_dataset
 from sondeval.retrieval.budget.propagation import error_budget
 from sondeval.retrieval.budget.sources import CIRRUS, DUST
 from sondeval.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve
+from sondeval.simulation.spectra import simulate
 from sondeval.spectra.observations import Spectrum, View
 
 if TYPE_CHECKING:

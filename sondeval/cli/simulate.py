@@ -9,12 +9,12 @@ from sondeval.cli import _options, _soundings
 from sondeval.cli._output import Report, progress_bar
 from sondeval.errors import InputError
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
-from sondeval.methods.simulation import simulate
 from sondeval.profiles.completion import complete
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied_file import save_calculated
 from sondeval.radiance.surface import footprint_emissivity
+from sondeval.simulation.spectra import simulate
 from sondeval.spectra.observations import View
 
 

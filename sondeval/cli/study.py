@@ -26,8 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    from sondeval.methods.study.rates import summarise
-    from sondeval.methods.study.trials import run_study
+    from sondeval.simulation.study.rates import summarise
+    from sondeval.simulation.study.trials import run_study
 
     model, policy = load_fast_model(arguments.coefficients), _options.policy(arguments.policy)
     with progress_bar("Cases") as progress:

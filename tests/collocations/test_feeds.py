@@ -15,7 +15,7 @@ from jobs.models import Job
 from jobs.registry import ROUTINES
 from sondeval import InputError
 from sondeval.cli.main import main
-from sondeval.methods.sodankyla import OVERPASS
+from sondeval.simulation.sodankyla import OVERPASS
 from tests import made_orbits, made_products, unattended
 from tests.datastore_stand_in import KEY, L2, SECRET, StandIn
 from tests.made_files import sounding_file

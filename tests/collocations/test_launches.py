@@ -9,7 +9,7 @@ from django.core.management import call_command
 
 from collocations import intake
 from collocations.models import Launch, Matchup, Site, SiteIdentifier, Source, Upload
-from sondeval.methods.sodankyla import OVERPASS
+from sondeval.simulation.sodankyla import OVERPASS
 from tests.made_files import sounding_file, spectrum_file
 from validation import verdicts
 

@@ -11,7 +11,7 @@ from collocations.matching import why_no_matchup
 from collocations.models import Footprint, Launch, Matchup, Network, Retrieval, Site
 from jobs.models import Job
 from jobs.registry import KINDS
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 from tests import made_orbits, made_products
 from tests.made_files import sounding_file
 

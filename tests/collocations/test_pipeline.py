@@ -11,8 +11,8 @@ from collocations import arrays, storage, tasks
 from collocations.models import Footprint, Granule, Launch, Matchup, Site, Upload
 from jobs.models import Job
 from sondeval.geometry import distance_km
-from sondeval.methods import sodankyla
-from sondeval.methods.sodankyla import OVERPASS, truth
+from sondeval.simulation import sodankyla
+from sondeval.simulation.sodankyla import OVERPASS, truth
 from tests.made_files import sounding_file, spectrum_file
 from validation.tasks import assess_matchups
 

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from sondeval.methods.sodankyla import OVERPASS
+from sondeval.simulation.sodankyla import OVERPASS
 from tests.made_files import pair_of_day
 from tests.running import Service, command, installation, query, wait_for
 

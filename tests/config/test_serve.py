@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import pytest
 
-from sondeval.methods.sodankyla import OVERPASS
+from sondeval.simulation.sodankyla import OVERPASS
 from tests.made_files import sounding_file, spectrum_file
 from tests.running import Service, command, installation, wait_for
 

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 from tests.made_files import pair_of_day, sounding_file
 from tests.running import Service, command, in_shell, installation, wait_for
 

@@ -1,10 +1,10 @@
 import pytest
 
-from benchmarks.experiment import Truth
 from sondeval import load_fast_model
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.training.references import read_reference
+from sondeval.simulation.flights import Truth
 from tests.sondeval.made_files import spectroscopy_folder
 from tests.sondeval.support import standard_sounding
 

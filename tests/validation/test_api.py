@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray
 
-from sondeval.methods import sodankyla
+from sondeval.simulation import sodankyla
 from tests.made_files import sounding_file
 from validation.models import Verdict
 

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from collocations import storage
 from collocations.models import Footprint, Matchup, Network, Site
-from sondeval.methods.sodankyla import OVERPASS
+from sondeval.simulation.sodankyla import OVERPASS
 from tests.made_files import pair_of_day, sounding_file
 from validation import verdicts
 from validation.ensembles import computing, runs

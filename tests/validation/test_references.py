@@ -14,9 +14,9 @@ import sondeval
 from collocations import storage
 from collocations.models import Launch, Matchup, Retrieval, Site
 from jobs.models import Job
-from sondeval.methods import sodankyla
 from sondeval.profiles.regrid import interpolate
 from sondeval.radiance.coefficient_file import save_fast_model
+from sondeval.simulation import sodankyla
 from tests.made_files import sounding_file, spectrum_file
 from validation import tasks
 from validation.models import Assessment, Verdict

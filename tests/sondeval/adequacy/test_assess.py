@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.experiment import FAULTS, Truth
 from sondeval import Policy, assess, evidence_dataset
 from sondeval.adequacy.radiance_space import moving_rms
 from sondeval.estimation import prior_covariance, state_jacobian
-from sondeval.methods.simulation import simulate
 from sondeval.profiles.humidity import from_dewpoint
+from sondeval.simulation.flights import FAULTS, Truth
+from sondeval.simulation.spectra import simulate
 from sondeval.spectra.planck import planck_slope
 from tests.sondeval.support import codes, only, rms, seen, standard_scene, standard_sounding
 from tests.sondeval.test_estimation import dense_covariance

@@ -6,8 +6,8 @@ Those spectra are slow to make, so the retrieval is tried on them here too.
 import numpy as np
 import pytest
 
-from benchmarks.experiment import FAULTS, Truth
 from sondeval import assess, read_soundings, retrieve
+from sondeval.simulation.flights import FAULTS, Truth
 from tests.sondeval.support import codes
 
 FLIGHTS = {

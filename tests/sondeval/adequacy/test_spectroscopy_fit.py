@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.experiment import FAULTS
 from sondeval import Policy, assess
-from sondeval.methods.simulation import simulate
 from sondeval.radiance.perturbation import SpectroscopyError, perturbed
+from sondeval.simulation.flights import FAULTS
+from sondeval.simulation.spectra import simulate
 
 AS_THE_PAPER = Policy(discount_spectroscopy=False)
 

@@ -1,8 +1,8 @@
 import pytest
 
-from benchmarks.experiment import dry
 from sondeval import assess
 from sondeval.formats.sondes.sounding_table import write_sounding_table
+from sondeval.simulation.flights import dry
 from tests.sondeval.made_files import bufr_message
 from tests.sondeval.support import SPECTRUM_TABLE
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xarray
 
-from benchmarks.ensembles import Blurred, Linear, sounding
 from sondeval.formats.sondes.sounding_table import write_sounding_table
+from sondeval.simulation.ensembles import Blurred, Linear, sounding
 from tests.sondeval.methods.statistics.support import NOON
 
 MODEL = Linear("water_vapour", rejected=1)

@@ -7,11 +7,11 @@ import netCDF4
 import numpy as np
 import pytest
 
-from benchmarks.experiment import Truth
 from sondeval import load_fast_model, read_spectra
 from sondeval._common import file_sha256
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.training.pipeline import supported_channels
+from sondeval.simulation.flights import Truth
 from sondeval.spectra.channels import channels_between
 from tests.sondeval.made_files import water_line
 from tests.sondeval.support import kelvin_apart, rms

@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 
 import sondeval
-from sondeval.methods import sodankyla
 from sondeval.methods.recipes import Recipe, references
-from sondeval.methods.simulation import simulate
-from sondeval.methods.sodankyla import OVERPASS
 from sondeval.profiles.best_estimate import best_estimate
 from sondeval.profiles.completion import complete
 from sondeval.profiles.corrections import rs92_daytime_response
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sonde_types import with_uncertainties
 from sondeval.radiance.scene import Scene
+from sondeval.simulation import sodankyla
+from sondeval.simulation.sodankyla import OVERPASS
+from sondeval.simulation.spectra import simulate
 
 TRUTH = sodankyla.truth()
 HOUR = timedelta(hours=1)

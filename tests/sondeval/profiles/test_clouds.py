@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import sondeval
-from sondeval.methods import sodankyla
 from sondeval.profiles import humidity
 from sondeval.profiles.clouds import cloud_layers, cloud_warning
+from sondeval.simulation import sodankyla
 
 CLEAR = sodankyla.truth()
 

@@ -7,8 +7,8 @@ import pytest
 
 import sondeval
 from sondeval.geometry import distance_km
-from sondeval.methods import sodankyla
 from sondeval.profiles.drift import passage_times, track
+from sondeval.simulation import sodankyla
 from sondeval.sun import solar_zenith_angle
 
 TRUTH = sodankyla.truth()

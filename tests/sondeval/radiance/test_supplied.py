@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import xarray
 
-from benchmarks.experiment import dry, offset
 from sondeval import InputError, Policy, assess, load_calculated
 from sondeval.profiles.completion import complete
 from sondeval.radiance.supplied_file import save_calculated
+from sondeval.simulation.flights import dry, offset
 from tests.sondeval.support import seen
 
 #: A supplied file has no derivatives by spectroscopy.

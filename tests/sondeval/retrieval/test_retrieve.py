@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.experiment import Truth, offset
 from benchmarks.retrieval import errors, simulated_cases
 from sondeval import InputError, retrieval_dataset, retrieve
-from sondeval.methods.simulation import simulate
 from sondeval.profiles.humidity import from_dewpoint
 from sondeval.radiance.instrument import shipped_noise
 from sondeval.retrieval import iteration
+from sondeval.simulation.flights import Truth, offset
+from sondeval.simulation.spectra import simulate
 from sondeval.spectra.planck import brightness_temperature, planck_slope
 from tests.sondeval.support import only, rms, seen, standard_sounding
 from tests.sondeval.test_estimation import dense_covariance

@@ -2,9 +2,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from benchmarks.ensembles import append
 from sondeval import View
 from sondeval.methods.statistics.pairs import Member
+from sondeval.simulation.ensembles import append
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 

@@ -6,13 +6,13 @@ import pytest
 import xarray
 from matplotlib.figure import Figure
 
-from benchmarks.ensembles import Linear
 from sondeval import InputError
 from sondeval.figures.interactive import plotly_figure
 from sondeval.figures.panel import Axis, Band, Panel
 from sondeval.figures.static import draw
 from sondeval.figures.statistics import panels
 from sondeval.methods.statistics.analysis import METHODS, analyse, findings, statements
+from sondeval.simulation.ensembles import Linear
 from tests.sondeval.methods.statistics.support import changed
 
 SMALL = Linear("water_vapour", levels=4, rejected=1)

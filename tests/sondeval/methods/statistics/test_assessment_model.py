@@ -5,10 +5,10 @@ import pytest
 from scipy.linalg import solve_discrete_lyapunov
 
 from benchmarks import coverage, real_statistics
-from benchmarks.ensembles import Linear, append, mean_temperature, sounding
 from sondeval.methods.statistics.persistence import HOUR, Series, fit_persistence, series_of
 from sondeval.methods.statistics.quantities import TEMPERATURE
 from sondeval.profiles import humidity
+from sondeval.simulation.ensembles import Linear, append, mean_temperature, sounding
 from tests.sondeval.methods.statistics.support import NOON, changed
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks import coverage
-from benchmarks.ensembles import Blurred, Linear, sounding
 from sondeval.methods.statistics.analysis import analyse
+from sondeval.simulation.ensembles import Blurred, Linear, sounding
 from tests.sondeval.methods.statistics.support import changed
 
 

@@ -3,10 +3,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from benchmarks.ensembles import Linear
 from benchmarks.false_alarms import flagged
 from sondeval.methods.statistics.analysis import analyse, drift_flags, findings
 from sondeval.methods.statistics.changes import changes
+from sondeval.simulation.ensembles import Linear
 from tests.sondeval.methods.statistics.support import changed
 
 DAY = np.arange(150.0)

@@ -4,11 +4,11 @@ from scipy.interpolate import make_smoothing_spline
 from scipy.stats import genextreme
 
 from benchmarks import coverage, real_statistics
-from benchmarks.ensembles import Blurred, Linear, mean_temperature, sounding
 from sondeval.methods.statistics.quantities import TEMPERATURE
 from sondeval.methods.statistics.sparseness import fit_sparseness, usable_twins
 from sondeval.methods.statistics.splines import splined
 from sondeval.methods.statistics.weights import Profiles, gev_distribution
+from sondeval.simulation.ensembles import Blurred, Linear, mean_temperature, sounding
 
 
 @pytest.mark.parametrize("shape", [-0.6, 0.0, 0.4])

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.ensembles import Linear
 from sondeval.methods.statistics.analysis import analyse, statements
+from sondeval.simulation.ensembles import Linear
 from tests.sondeval.methods.statistics.support import changed
 
 

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 import xarray
 
-from benchmarks.ensembles import Linear, mean_temperature, sounding
 from sondeval import InputError, RetrievedProfile, read_soundings
 from sondeval.methods.statistics.analysis import analyse
 from sondeval.methods.statistics.pairs import write_pairs
 from sondeval.methods.statistics.quantities import WATER_VAPOUR, measured
 from sondeval.profiles.regrid import layer_means
+from sondeval.simulation.ensembles import Linear, mean_temperature, sounding
 from tests.sondeval.methods.statistics.support import changed, member
 
 MODEL = Linear()

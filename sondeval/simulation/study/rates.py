@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sondeval.adequacy.result import Decision
-from sondeval.methods.study.cases import CLIMATES
-from sondeval.methods.study.trials import Trial
+from sondeval.simulation.study.cases import CLIMATES
+from sondeval.simulation.study.trials import Trial
 
 _Z = 1.96
 _STEEP = 40.0  # degrees

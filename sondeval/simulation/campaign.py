@@ -11,7 +11,6 @@ from sondeval._common import Floats, Progress, no_progress
 from sondeval.errors import InputError
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.formats.sondes.sounding_table import write_sounding_table
-from sondeval.methods.simulation import simulate
 from sondeval.profiles import humidity
 from sondeval.profiles.atmosphere import STANDARD_LAYERS
 from sondeval.profiles.climatology import shipped_climatology
@@ -20,6 +19,7 @@ from sondeval.profiles.hydrostatic import standard_pressure
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity
+from sondeval.simulation.spectra import simulate
 from sondeval.spectra.observations import Spectrum, View
 from sondeval.sun import solar_zenith_angle
 

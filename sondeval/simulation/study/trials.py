@@ -10,10 +10,10 @@ from sondeval._common import Progress, no_progress
 from sondeval.adequacy.assess import assess
 from sondeval.adequacy.policy import Policy
 from sondeval.adequacy.result import Decision
-from sondeval.methods.study.cases import CLIMATES, Case, make_case
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.particles import Absorption, ParticleLayer
+from sondeval.simulation.study.cases import CLIMATES, Case, make_case
 from sondeval.spectra.observations import Spectrum
 
 #: A fault's peak, in K or as a factor on humidity. Either sign is drawn.

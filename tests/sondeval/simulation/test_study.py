@@ -3,9 +3,9 @@ import pytest
 from scipy.stats import binomtest
 
 from sondeval import Decision, Policy
-from sondeval.methods.study.cases import CLIMATES, make_case
-from sondeval.methods.study.rates import rejection_rate, summarise
-from sondeval.methods.study.trials import Trial, run_study
+from sondeval.simulation.study.cases import CLIMATES, make_case
+from sondeval.simulation.study.rates import rejection_rate, summarise
+from sondeval.simulation.study.trials import Trial, run_study
 from tests.sondeval.support import kelvin_apart, rms
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.estimation import prior_covariance
-from sondeval.methods.simulation import simulate
 from sondeval.profiles import humidity
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
@@ -18,6 +17,7 @@ from sondeval.radiance.surface import Emissivity, surface_emissivity
 from sondeval.radiance.training.scenes import smooth_noise
 from sondeval.retrieval.constraints import made_physical
 from sondeval.retrieval.prior import climatological_air, state_of
+from sondeval.simulation.spectra import simulate
 from sondeval.spectra.observations import Spectrum, View
 
 
