@@ -18,7 +18,7 @@ from jobs.locks import exclusive
 from sondeval import View
 from sondeval.collocation import Miss, collocate, explain_miss
 from sondeval.geometry import distance_km
-from sondeval.methods import recipes
+from sondeval.references import recipes
 from sondeval.spectra.observations import Views
 
 #: Sent with the new or changed ``matchups``, inside the transaction that wrote them.

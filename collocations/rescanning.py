@@ -12,7 +12,7 @@ from jobs.locks import exclusive
 from sondeval._common import Integers
 from sondeval.collocation import near_any
 from sondeval.geometry import distance_km
-from sondeval.methods.recipes import COMPANION_REACH
+from sondeval.references.recipes import COMPANION_REACH
 from sondeval.spectra.observations import keep_all
 
 #: Overpasses within one such step share a model profile.

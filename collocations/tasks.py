@@ -15,7 +15,7 @@ from collocations import matching, reading, rescanning
 from collocations.models import Granule, Launch, ModelGrid, Network, Site, Upload
 from jobs.models import Job
 from jobs.registry import job
-from sondeval.methods.recipes import COMPANION_REACH
+from sondeval.references.recipes import COMPANION_REACH
 
 _LATER = Job.Priority.REPROCESSING
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from sondeval.errors import InputError
-from sondeval.profiles.coverage import coverage_warnings
-from sondeval.profiles.quality import checked
+from sondeval.profiles.quality.checks import checked
+from sondeval.profiles.quality.coverage import coverage_warnings
 from sondeval.profiles.sounding import Sounding
 
 #: Dropsondes, and ships that call themselves SHIP, are told apart only by where they are.

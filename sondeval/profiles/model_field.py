@@ -10,7 +10,7 @@ import numpy as np
 from sondeval._common import Floats, iso_time
 from sondeval.errors import InputError
 from sondeval.profiles.hydrostatic import standard_pressure
-from sondeval.profiles.quality import checked
+from sondeval.profiles.quality.checks import checked
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding
 

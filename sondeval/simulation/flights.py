@@ -8,10 +8,10 @@ import numpy as np
 from sondeval import Sounding, Spectrum, View
 from sondeval._common import Floats
 from sondeval.profiles.completion import complete
-from sondeval.profiles.corrections import rs92_daytime_response
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity
+from sondeval.references.corrections import rs92_daytime_response
 from sondeval.simulation.spectra import simulate
 
 _ZENITH_ANGLE = 30.0

@@ -14,10 +14,10 @@ from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.formats.sondes.sounding_table import write_sounding_table
 from sondeval.profiles import humidity
 from sondeval.profiles.completion import complete
-from sondeval.profiles.corrections import rs92_daytime_response
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity
+from sondeval.references.corrections import rs92_daytime_response
 from sondeval.simulation.spectra import simulate
 from sondeval.spectra.observations import Spectrum, View
 

@@ -8,9 +8,10 @@ import numpy as np
 from sondeval._common import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support.limits import check_levels
-from sondeval.profiles import humidity, slips
+from sondeval.profiles import humidity
 from sondeval.profiles.hydrostatic import pressure_from_height, standard_pressure
-from sondeval.profiles.ordering import below_ground_warning
+from sondeval.profiles.quality import slips
+from sondeval.profiles.quality.ordering import below_ground_warning
 from sondeval.profiles.sounding import Sounding
 
 #: Weather moves the pressure at the ground by less than this share.

@@ -14,7 +14,7 @@ from sondeval.formats._support import limits
 from sondeval.formats._support.archives import MW41_TABLES
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
-from sondeval.profiles.ordering import descent_warning
+from sondeval.profiles.quality.ordering import descent_warning
 from sondeval.profiles.sounding import Sounding
 from sondeval.tables.numbers import NumberStyle, fill_warnings
 from sondeval.tables.times import parse_time

@@ -12,7 +12,7 @@ from sondeval.formats._support.source import Source
 from sondeval.formats.known import ContradictionError
 from sondeval.formats.sondes.registry import SondeFormat
 from sondeval.profiles.merging import flights
-from sondeval.profiles.quality import checked
+from sondeval.profiles.quality.checks import checked
 from sondeval.profiles.sounding import Sounding
 
 _MOST_WARNINGS = 50

@@ -5,8 +5,8 @@ import pytest
 
 from sondeval.profiles.climatology import shipped_climatology
 from sondeval.profiles.completion import complete
-from sondeval.profiles.corrections import rs92_daytime_response
 from sondeval.profiles.humidity import specific_humidity
+from sondeval.references.corrections import rs92_daytime_response
 from tests.sondeval.support import LAUNCH, standard_sounding
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from sondeval import read_soundings
 from sondeval.formats.known import Known
-from sondeval.profiles.quality import checked
+from sondeval.profiles.quality.checks import checked
 from sondeval.tables.table import write_table
 from tests.sondeval.support import standard_sounding
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sondeval import InputError
-from sondeval.profiles.quality import checked
+from sondeval.profiles.quality.checks import checked
 from tests.sondeval.support import standard_sounding
 
 

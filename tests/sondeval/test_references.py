@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import sondeval
-from sondeval.methods.recipes import Recipe, references
-from sondeval.profiles.best_estimate import best_estimate
 from sondeval.profiles.completion import complete
-from sondeval.profiles.corrections import rs92_daytime_response
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sonde_types import with_uncertainties
 from sondeval.radiance.scene import Scene
+from sondeval.references.best_estimate import best_estimate
+from sondeval.references.corrections import rs92_daytime_response
+from sondeval.references.recipes import Recipe, references
 from sondeval.simulation import sodankyla
 from sondeval.simulation.sodankyla import OVERPASS
 from sondeval.simulation.spectra import simulate

@@ -6,8 +6,8 @@ import numpy as np
 
 from sondeval._common import Floats, Integers
 from sondeval._words import counted
+from sondeval.profiles.quality.spikes import spikes
 from sondeval.profiles.sounding import Sounding
-from sondeval.profiles.spikes import spikes
 
 #: In ln p: 150 m at once, and 60 m/s, the fall just after a burst, on top.
 _PRESSURE_SPIKE = (0.02, 0.01)

@@ -8,10 +8,10 @@ import numpy as np
 from sondeval._common import Booleans, Floats
 from sondeval._words import counted
 from sondeval.errors import InputError
-from sondeval.profiles.coverage import coverage_warnings
-from sondeval.profiles.ordering import in_order
-from sondeval.profiles.position import with_position
-from sondeval.profiles.sensors import wetting_warnings, without_spikes
+from sondeval.profiles.quality.coverage import coverage_warnings
+from sondeval.profiles.quality.ordering import in_order
+from sondeval.profiles.quality.position import with_position
+from sondeval.profiles.quality.sensors import wetting_warnings, without_spikes
 from sondeval.profiles.sounding import Sounding
 
 _PRESSURE_RANGE = (0.001, 1100.0)

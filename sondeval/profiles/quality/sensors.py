@@ -6,8 +6,8 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval._words import counted
+from sondeval.profiles.quality.spikes import spikes
 from sondeval.profiles.sounding import Sounding
-from sondeval.profiles.spikes import spikes
 
 # A floor, and a slope per unit of ln p (7 km): 12 K/km is steeper than air can cool.
 _TEMPERATURE_SPIKE = (3.0, 85.0)

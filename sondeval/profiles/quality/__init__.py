@@ -1,0 +1,1 @@
+"""Quality control, which every sounding passes through whatever its format."""

@@ -1,0 +1,1 @@
+"""From flights to reference profiles: corrections, the best estimate, and their recipes."""
