@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 
 from sondeval import assess, retrieve
 from sondeval.geometry import distance_km
-from sondeval.methods.statistics.characterisation import characterised
-from sondeval.methods.statistics.pairs import Member, write_pairs
 from sondeval.simulation.campaign import Campaign, plan_campaign, spectra_of
 from sondeval.simulation.true_error import error_against_truth
+from sondeval.statistics.pairs.characterisation import characterised
+from sondeval.statistics.pairs.writing import Member, write_pairs
 
 
 def members(campaign: Campaign, seed: int) -> Iterator[Member]:

@@ -14,11 +14,11 @@ from threadpoolctl import threadpool_limits
 
 from sondeval import Sounding
 from sondeval._common import Floats
-from sondeval.methods.statistics.analysis import analyse
-from sondeval.methods.statistics.radiances import Row, radiance_statistics
-from sondeval.methods.statistics.sparseness import MANDATORY
 from sondeval.simulation.ensembles import Blurred, Linear, mean_temperature, sounding
 from sondeval.spectra.planck import planck, planck_slope
+from sondeval.statistics.analysis import analyse
+from sondeval.statistics.error_terms.sparseness import MANDATORY
+from sondeval.statistics.methods.radiances import Row, radiance_statistics
 
 Truth = dict[str, Floats | float]
 #: From a scratch file, a number of launches and a seed: a result for all pairs, and its truth.

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from threadpoolctl import threadpool_limits
 
 from sondeval._common import Floats
-from sondeval.methods.statistics.changes import changes
+from sondeval.statistics.changes import changes
 
 
 def steady(kind: str, days: int, random: np.random.Generator) -> Floats:

@@ -14,15 +14,15 @@ from sondeval import RetrievedProfile, Sounding, View, read_file, read_soundings
 from sondeval._common import Floats, no_progress
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.formats.known import Known
-from sondeval.methods.statistics import sparseness
-from sondeval.methods.statistics.analysis import analyse
-from sondeval.methods.statistics.comparison import compare
-from sondeval.methods.statistics.pairs import Member, write_pairs
-from sondeval.methods.statistics.pairs_file import open_pairs
-from sondeval.methods.statistics.persistence import HOUR, fit_persistence, series_of
-from sondeval.methods.statistics.quantities import TEMPERATURE, WATER_VAPOUR, Quantity
-from sondeval.methods.statistics.resampling import Launches, mean_of_known, signed_root
 from sondeval.profiles.merging import merged
+from sondeval.statistics.analysis import analyse
+from sondeval.statistics.error_terms import sparseness
+from sondeval.statistics.error_terms.persistence import HOUR, fit_persistence, series_of
+from sondeval.statistics.pairs.comparison import compare
+from sondeval.statistics.pairs.quantities import TEMPERATURE, WATER_VAPOUR, Quantity
+from sondeval.statistics.pairs.reading import open_pairs
+from sondeval.statistics.pairs.resampling import Launches, mean_of_known, signed_root
+from sondeval.statistics.pairs.writing import Member, write_pairs
 
 _TROPOSPHERE = np.arange(300, 801, 25.0)
 _GRAMS_PER_PPMV = 0.622e-3

@@ -21,9 +21,6 @@ from sondeval.errors import InputError
 from sondeval.formats.detect import open_soundings, read_file, read_soundings, read_spectra
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.formats.known import Known
-from sondeval.methods.statistics.analysis import analyse
-from sondeval.methods.statistics.characterisation import characterised
-from sondeval.methods.statistics.pairs import Member, write_pairs
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding, Soundings
@@ -36,6 +33,9 @@ from sondeval.retrieval.dataset import retrieval_dataset
 from sondeval.retrieval.result import Retrieval
 from sondeval.retrieval.retrieve import retrieve
 from sondeval.spectra.observations import Spectra, Spectrum, View, Views
+from sondeval.statistics.analysis import analyse
+from sondeval.statistics.pairs.characterisation import characterised
+from sondeval.statistics.pairs.writing import Member, write_pairs
 
 __all__ = [
     "CRITERIA_PRESETS",

@@ -33,7 +33,7 @@ def adopt(policy: Policy, user: User) -> None:
 
 def draft_with_bias(run: EnsembleRun, author: User) -> Policy:
     """The policy in force, with the bias that the run's accepted matchups propose."""
-    from sondeval.methods.statistics.radiances import proposed_bias
+    from sondeval.statistics.methods.radiances import proposed_bias
 
     if "radiance" not in run.files or not (
         bias := proposed_bias(arrays.load(run.files["radiance"]))

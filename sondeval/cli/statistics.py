@@ -9,8 +9,8 @@ import numpy as np
 from sondeval.cli._output import Report, progress_bar, write_dataset
 from sondeval.errors import InputError
 from sondeval.formats.detect import read_soundings
-from sondeval.methods.statistics.analysis import METHODS, analyse, drift_flags, statements
 from sondeval.profiles.sounding import Sounding
+from sondeval.statistics.analysis import METHODS, analyse, drift_flags, statements
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -56,7 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    from sondeval.methods.statistics.pairs_file import open_pairs
+    from sondeval.statistics.pairs.reading import open_pairs
 
     path, output = arguments.pairs, arguments.output
     if output and output.exists() and path.exists() and output.samefile(path):

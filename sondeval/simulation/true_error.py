@@ -9,11 +9,11 @@ import numpy as np
 
 from sondeval._common import Floats
 from sondeval.errors import InputError
-from sondeval.methods.statistics.analysis import analyse
-from sondeval.methods.statistics.pairs_file import open_pairs
-from sondeval.methods.statistics.resampling import mean_of_known
 from sondeval.profiles.regrid import interpolate
 from sondeval.simulation.campaign import Campaign
+from sondeval.statistics.analysis import analyse
+from sondeval.statistics.pairs.reading import open_pairs
+from sondeval.statistics.pairs.resampling import mean_of_known
 
 _TOP, _BOTTOM = 300.0, 800.0  # hPa
 

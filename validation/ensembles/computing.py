@@ -13,7 +13,9 @@ from django.core.files import File
 from collocations import arrays, storage
 from sondeval import Sounding, View
 from sondeval._common import iso_time
-from sondeval.methods.statistics import analysis, pairs, radiances
+from sondeval.statistics import analysis
+from sondeval.statistics.methods import radiances
+from sondeval.statistics.pairs import writing as pairs
 from validation.ensembles import frozen
 from validation.models import EnsembleRun
 

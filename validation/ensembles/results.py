@@ -11,7 +11,7 @@ from collocations import arrays
 from rest.tables import Table
 from sondeval.figures import statistics as figures
 from sondeval.figures.panel import Panel
-from sondeval.methods.statistics import analysis
+from sondeval.statistics import analysis
 from validation.models import EnsembleRun
 
 if TYPE_CHECKING:  # importing it takes a third of the start of every process

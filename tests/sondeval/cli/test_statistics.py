@@ -6,7 +6,7 @@ import xarray
 
 from sondeval.formats.sondes.sounding_table import write_sounding_table
 from sondeval.simulation.ensembles import Blurred, Linear, sounding
-from tests.sondeval.methods.statistics.support import NOON
+from tests.sondeval.statistics.support import NOON
 
 MODEL = Linear("water_vapour", rejected=1)
 

@@ -3,11 +3,11 @@ import pytest
 
 from benchmarks.campaign import members
 from sondeval import InputError, read_file, retrieve
-from sondeval.methods.statistics.analysis import analyse
-from sondeval.methods.statistics.characterisation import characterised
-from sondeval.methods.statistics.pairs import write_pairs
 from sondeval.simulation.campaign import plan_campaign, spectra_of, write_campaign
 from sondeval.simulation.true_error import error_against_truth
+from sondeval.statistics.analysis import analyse
+from sondeval.statistics.pairs.characterisation import characterised
+from sondeval.statistics.pairs.writing import write_pairs
 
 
 @pytest.fixture(scope="module")

@@ -1,1 +1,0 @@
-"""Collocation, simulation and the adequacy test."""

@@ -1,0 +1,1 @@
+"""What a difference holds besides the retrieval's error: time, distance and sparse reports."""

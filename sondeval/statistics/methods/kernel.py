@@ -1,0 +1,123 @@
+"""The comparison through the averaging kernel (Borger et al. 2018, section 5)."""
+
+import numpy as np
+
+from sondeval._common import Booleans, Floats
+from sondeval.statistics.pairs.comparison import Comparison, compare
+from sondeval.statistics.pairs.reading import Pairs
+from sondeval.statistics.pairs.resampling import ratio
+from sondeval.statistics.results import Extras, Method, Table, levels_in_words
+
+_SEASONS = ("DJF", "MAM", "JJA", "SON")
+_POINTS_KEPT = 500
+
+
+def kernel_method(pairs: Pairs, extras: Extras) -> Method:
+    if missing := [name for name in ("averaging_kernel", "prior") if not pairs.has(name)]:
+        refusal = (
+            f"These pairs have no {' and no '.join(missing)}, which the kernel comparison needs; "
+            "the method harmonise does without."
+        )
+        return Method(pairs.pressure, lambda rows: Table(), refusal=refusal)
+    comparison = compare(pairs, extras.progress, swap=True)
+
+    def of(rows: Booleans) -> Table:
+        table = _skill(comparison, rows, extras.seed)
+        _add_freedom(table, comparison, rows, extras.seed)
+        kernel = comparison.mean_kernel(rows)
+        table.add("mean_kernel", kernel, "1", "mean averaging kernel", ("level", "true_level"))
+        return table
+
+    return Method(pairs.pressure, of, _points(comparison, extras.seed))
+
+
+def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
+    """MDL, σ_MDL, σ_ĝ, Δ_MDL and R² (eqs. 15 to 20)."""
+    pairs, table = comparison.pairs, Table()
+    unit, launches = pairs.quantity.state_unit, pairs.launches(rows, seed)
+    difference = comparison.retrieved[rows] - comparison.smoothed[rows]
+    estimate = table.add_differences(
+        launches, difference, pairs.pressure, unit, "smoothed reference"
+    )
+    used = np.isfinite(difference)
+
+    def of_used(values: Floats | None) -> Floats:
+        chosen = np.full_like(difference, np.nan) if values is None else values[rows]
+        chosen[~used] = np.nan
+        return chosen
+
+    def add_deviation(name: str, variance: Floats, meaning: str) -> None:
+        table.add(name, estimate.deviation(variance), unit, meaning)
+
+    def add_r_squared(name: str, scatter: Floats) -> None:
+        share = estimate(ratio(variability, variability + scatter), "logit")
+        table.add(name, share, "1", "share of the variance that agrees with the reference")
+
+    variability = launches.variance(of_used(comparison.smoothed))
+    add_deviation("variability", variability, "standard deviation of the smoothed reference")
+    add_r_squared("r_squared", launches.variance(difference))
+
+    noise = launches.mean(of_used(comparison.noise) ** 2)
+    sonde = launches.mean(of_used(comparison.sonde_variance))
+    unmeasured = launches.mean(of_used(comparison.unmeasured_variance))
+    add_deviation("retrieval_noise", noise, "random error that the product states")
+    add_deviation("sonde_uncertainty", sonde, "uncertainty of what the sonde measured, smoothed")
+    add_deviation("unmeasured_uncertainty", unmeasured, "effect of the levels that it did not")
+    predicted = noise + sonde + unmeasured
+    interfering: Floats | float = 0.0
+    if comparison.interference is not None:
+        interference = of_used(comparison.interference)
+        interfering = np.nan_to_num(launches.variance(interference))
+        swapped, meaning = difference - interference, "with the sonde's temperature as the prior"
+        table.add("swapped_bias", estimate(launches.mean(swapped)), unit, f"bias {meaning}")
+        add_deviation("swapped_scatter", launches.variance(swapped), f"scatter {meaning}")
+        left = launches.mean(of_used(comparison.interference_variance))
+        add_deviation("swapped_predicted_scatter", predicted + left, f"predicted scatter {meaning}")
+        add_r_squared("swapped_r_squared", launches.variance(swapped))
+    elif pairs.quantity.logarithmic:
+        table.statements.append(
+            "There is no temperature swap: the product does not give its response to temperature."
+        )
+    add_deviation("predicted_scatter", predicted + interfering, "scatter that the errors predict")
+    for term, name in ((noise, "the retrieval's noise"), (sonde, "the reference's uncertainty")):
+        if used.any() and np.isnan(term[0]).all():
+            table.statements.append(f"No scatter is predicted: the pairs do not state {name}.")
+
+    measured = np.isfinite(of_used(comparison.regridded)).sum(axis=0)
+    table.add("measured", measured, "1", "number of pairs whose reference reached the level")
+    if (filled := 2 * measured < used.sum(axis=0)).any():
+        table.statements.append(
+            f"Most references did not measure {levels_in_words(pairs.pressure, filled)}. The "
+            "prior stands in for them there, so those figures validate nothing."
+        )
+    return table
+
+
+def _add_freedom(table: Table, comparison: Comparison, rows: Booleans, seed: int) -> None:
+    pairs = comparison.pairs
+    stated = pairs.fact("degrees_of_freedom")
+    freedom = np.where(np.isnan(stated), np.asarray(comparison.degrees_of_freedom), stated)[rows]
+    dated = np.isfinite(pairs.time[rows])
+    months = np.nan_to_num(pairs.time[rows]).astype("datetime64[s]").astype("datetime64[M]")
+    season = (months.astype(int) + 1) % 12 // 3
+    within = [np.ones_like(dated), *(dated & (season == index) for index in range(4))]
+    values = np.where(np.transpose(within), freedom[:, None], np.nan)
+    launches, axes = pairs.launches(rows, seed), ("season",)
+    estimate = launches.estimator(values)
+    mean = estimate(launches.mean(values))
+    table.add("degrees_of_freedom", mean, "1", "mean trace of the kernel", axes)
+    table.add("season_launches", estimate.launches, "1", "number of launches", axes)
+
+
+def _points(comparison: Comparison, seed: int) -> Table:
+    """A sample of the pairs themselves, for scatter plots."""
+    pairs, table = comparison.pairs, Table()
+    table.add("season", ["year", *_SEASONS], "", "months", ("season",))
+    chosen = np.sort(np.random.default_rng(seed).permutation(pairs.count)[:_POINTS_KEPT])
+    measured, axes = np.isfinite(comparison.regridded[chosen]), ("point", "level")
+    for name in ("retrieved", "smoothed"):
+        state = np.where(measured, getattr(comparison, name)[chosen], np.nan)
+        values = np.exp(state) if pairs.quantity.logarithmic else state
+        table.add(f"point_{name}", values, pairs.quantity.unit, f"{name} profile of a pair", axes)
+    table.add("point_accepted", pairs.accepted[chosen], "1", "1 if it is accepted", ("point",))
+    return table

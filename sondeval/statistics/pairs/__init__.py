@@ -1,0 +1,1 @@
+"""The pairs of retrieval and reference: their file, their regridding and their resampling."""

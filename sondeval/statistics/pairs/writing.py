@@ -1,0 +1,278 @@
+"""Write the pairs file. docs/statistics.md lists its variables."""
+
+import pickle
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+import netCDF4
+import numpy as np
+
+from sondeval._common import Floats, written_whole
+from sondeval._version import __version__
+from sondeval.errors import InputError
+from sondeval.profiles.retrieved import RetrievedProfile
+from sondeval.profiles.sounding import Sounding
+from sondeval.spectra.observations import View
+from sondeval.statistics.pairs.quantities import Quantity, measured, quantity_named
+
+VERSION_ATTRIBUTE = "sondeval_pairs_version"
+VERSION = 1
+
+_ROWS_AT_ONCE = 256
+_GRIDS_FOR_THE_MEDIAN = 1001
+_SAME_LEVEL = 1e-5  # in ln p
+_TIME = "seconds since 1970-01-01 00:00:00 UTC"
+_LEVEL, _TRUE, _SONDE = ("level",), ("true_level",), ("reference_level",)
+
+#: Dimensions after ``matchup``, unit and meaning. The quantity gives {unit} and {state}.
+_VARIABLES: dict[str, tuple[tuple[str, ...], str, str]] = {
+    "retrieved": (_LEVEL, "{unit}", "retrieved profile"),
+    "prior": (_LEVEL, "{unit}", "prior of the retrieval"),
+    "retrieved_uncertainty": (_LEVEL, "{state}", "whole error that the product states"),
+    "retrieved_noise": (_LEVEL, "{state}", "random error of the retrieval, without smoothing"),
+    "retrieved_temperature": (_LEVEL, "K", "temperature retrieved with the water vapour"),
+    "averaging_kernel": (_LEVEL + _TRUE, "1", "response of the retrieved state to the true one"),
+    "cross_kernel": (_LEVEL + _TRUE, "K-1", "response of retrieved ln q to true temperature"),
+    "true_pressure": (_TRUE, "hPa", "the retrieval's own levels, on which its kernel acts"),
+    "true_prior": (_TRUE, "{unit}", "prior on the retrieval's own levels"),
+    "temperature_prior": (_TRUE, "K", "prior temperature on the retrieval's own levels"),
+    "reference_pressure": (_SONDE, "hPa", "pressure of the reference"),
+    "reference": (_SONDE, "{unit}", "reference profile"),
+    "reference_uncertainty": (_SONDE, "{state}", "correlated standard uncertainty"),
+    "reference_temperature": (_SONDE, "K", "temperature of the reference"),
+    "reference_temperature_uncertainty": (_SONDE, "K", "its correlated standard uncertainty"),
+    "degrees_of_freedom": ((), "1", "trace of the kernel on the retrieval's own levels"),
+    "matchup_id": ((), "", "the matchup's identifier"),
+    "launch": ((), "", "the launch's identifier, shared by its footprints"),
+    "time": ((), _TIME, "time of the footprint"),
+    "latitude": ((), "degrees_north", "latitude of the footprint"),
+    "longitude": ((), "degrees_east", "longitude of the footprint"),
+    "satellite_zenith_angle": ((), "degree", "satellite zenith angle"),
+    "solar_zenith_angle": ((), "degree", "solar zenith angle"),
+    "distance": ((), "km", "distance of the footprint from the sonde"),
+    "time_offset": ((), "s", "overpass minus launch"),
+    "site": ((), "", "name of the site"),
+    "platform": ((), "", "satellite"),
+    "product": ((), "", "retrieval product and version"),
+    "sonde_type": ((), "", "type of the sonde"),
+    "recipe": ((), "", "how the reference was made"),
+    "decision": ((), "", "decision in force on the reference's adequacy"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One retrieval and its reference. Members of one ``launch`` share a sonde."""
+
+    matchup: int
+    launch: int
+    site: str
+    view: View
+    platform: str
+    sonde_type: str
+    recipe: str
+    decision: str
+    distance_km: float
+    time_offset_s: float
+    simulated: bool
+    reference: Sounding
+    retrieved: RetrievedProfile
+
+
+@dataclass
+class _Survey:
+    """What must be known of all the members before the first can be written."""
+
+    count: int = 0
+    reference_levels: int = 1
+    simulated: bool = False
+    same_levels: bool = True
+    deepest_grids: list[Floats] = field(default_factory=list)
+    examples: dict[str, Any] = field(default_factory=dict)
+
+    def note(self, row: dict[str, Any]) -> None:
+        grid, grids = row["true_pressure"], self.deepest_grids
+        self.same_levels &= not grids or np.array_equal(grid, grids[0])
+        if grids and len(grid) > len(grids[0]):
+            grids.clear()
+        if (not grids or len(grid) == len(grids[0])) and len(grids) < _GRIDS_FOR_THE_MEDIAN:
+            grids.append(grid)
+        self.count += 1
+        self.reference_levels = max(self.reference_levels, len(row["reference"]))
+        self.examples |= row
+
+
+def write_pairs(path: Path | str, quantity: str, members: Iterable[Member]) -> None:
+    """The members pass through a scratch file, so memory does not grow with their number.
+
+    Where retrievals differ in their levels, each is interpolated to the median of the deepest
+    grids. Its kernel keeps its own true levels, so that the smoothing stays exact.
+    """
+    kind, survey = quantity_named(quantity), _Survey()
+    with tempfile.TemporaryFile() as spool:
+        last_reference, of_reference = None, {}
+        for member in members:
+            if member.reference is not last_reference:
+                last_reference, of_reference = member.reference, _reference(member.reference, kind)
+            row = _facts(member) | _retrieval(member.retrieved, kind) | of_reference
+            survey.note(row)
+            survey.simulated |= (
+                member.simulated or member.reference.simulated or member.retrieved.simulated
+            )
+            pickle.dump(row, spool)
+        if not survey.count:
+            raise InputError("there are no pairs to write")
+        spool.seek(0)
+        with written_whole(Path(path)) as scratch:
+            scratch.touch()  # netCDF would call a missing folder a matter of permission
+            with netCDF4.Dataset(scratch, "w") as file:
+                _write(file, kind, survey, spool)
+
+
+def _facts(member: Member) -> dict[str, Any]:
+    view, profile = member.view, member.retrieved
+    numbers = {
+        "time": view.time.timestamp(),
+        "latitude": view.latitude,
+        "longitude": view.longitude,
+        "satellite_zenith_angle": view.satellite_zenith_angle,
+        "solar_zenith_angle": view.solar_zenith_angle,
+        "distance": member.distance_km,
+        "time_offset": member.time_offset_s,
+    }
+    named = ("site", "platform", "sonde_type", "recipe", "decision")
+    return {
+        "matchup_id": int(member.matchup),
+        "launch": int(member.launch),
+        "product": f"{profile.product} {profile.version}".strip(),
+        **{name: str(getattr(member, name) or "") for name in named},
+        **{name: float(value) for name, value in numbers.items() if value is not None},
+    }
+
+
+def _reference(sounding: Sounding, quantity: Quantity) -> dict[str, Any]:
+    sonde = measured(sounding, quantity)
+    row = {
+        "reference_pressure": sonde.pressure,
+        "reference": sonde.values,
+        "reference_uncertainty": sonde.uncertainty,
+    }
+    if quantity.logarithmic:
+        row["reference_temperature"] = sonde.temperature
+        row["reference_temperature_uncertainty"] = sonde.temperature_uncertainty
+    return {name: values.astype("f4") for name, values in row.items()}
+
+
+def _retrieval(profile: RetrievedProfile, quantity: Quantity) -> dict[str, Any]:
+    if not (np.diff(profile.pressure, prepend=0) > 0).all():
+        raise InputError("a retrieval's levels must run from the top down")
+    scale = 1e6 if quantity.logarithmic else 1.0
+    prior, kernel, error, noise = (
+        getattr(profile, f"{quantity.name}_{part}")
+        for part in ("prior", "kernel", "error", "noise")
+    )
+    if profile.product == "musica":  # the error that it states is its noise
+        error, noise = None, error
+    prior = None if prior is None else scale * prior
+    row = {
+        "true_pressure": profile.pressure,
+        "retrieved": scale * getattr(profile, quantity.name),
+        "prior": prior,
+        "true_prior": prior,
+        "averaging_kernel": kernel,
+        "degrees_of_freedom": None if kernel is None else float(np.trace(kernel)),
+        "retrieved_uncertainty": error,
+        "retrieved_noise": noise,
+    }
+    if quantity.logarithmic:
+        row["retrieved_temperature"] = profile.temperature
+        if profile.cross_kernel is not None:
+            row["cross_kernel"] = profile.cross_kernel
+            row["temperature_prior"] = profile.temperature_prior
+    return {name: value for name, value in row.items() if value is not None}
+
+
+def _write(file: netCDF4.Dataset, quantity: Quantity, survey: _Survey, spool: IO[bytes]) -> None:
+    pressure = np.median(survey.deepest_grids, axis=0)
+    file.setncatts(
+        {
+            "Conventions": "CF-1.8",
+            "title": f"Retrievals of {quantity.words} and their references"
+            + (" (simulated data)" if survey.simulated else ""),
+            "source": f"sondeval {__version__}",
+            "quantity": quantity.name,
+            "simulated": np.int32(survey.simulated),
+            VERSION_ATTRIBUTE: np.int32(VERSION),
+        }
+    )
+    sizes = {"matchup": survey.count, "reference_level": survey.reference_levels}
+    for name, size in (sizes | dict.fromkeys(_LEVEL + _TRUE, len(pressure))).items():
+        file.createDimension(name, size)
+    levels = file.createVariable("pressure", "f8", _LEVEL)
+    levels.setncatts({"units": "hPa", "standard_name": "air_pressure"})
+    levels[:] = pressure
+
+    needless = ("true_pressure", "true_prior") if survey.same_levels else ()
+    names = [name for name in _VARIABLES if name in survey.examples and name not in needless]
+    for name in names:
+        _create(file, name, survey.examples[name], quantity)
+    rows: Iterator[dict[str, Any]] = (pickle.load(spool) for _ in range(survey.count))
+    for start in range(0, survey.count, _ROWS_AT_ONCE):
+        batch = list(islice(rows, _ROWS_AT_ONCE))
+        if not survey.same_levels:
+            batch = [_on_levels(row, pressure, quantity) for row in batch]
+        for name in names:
+            file[name][start : start + len(batch)] = _block(file[name], batch)
+
+
+def _create(file: netCDF4.Dataset, name: str, example: Any, quantity: Quantity) -> None:
+    axes, unit, meaning = _VARIABLES[name]
+    variable: Any
+    if axes:
+        rows = min(len(file.dimensions["matchup"]), _ROWS_AT_ONCE // 4)
+        variable = file.createVariable(
+            name,
+            "f4",
+            ("matchup", *axes),
+            fill_value=np.nan,
+            chunksizes=(rows, *(len(file.dimensions[axis]) for axis in axes)),
+        )
+    else:
+        kind: Any = {str: str, int: "i8", float: "f8"}[type(example)]
+        variable = file.createVariable(name, kind, ("matchup",))
+    variable.long_name = meaning
+    if unit:
+        variable.units = unit.format(unit=quantity.unit, state=quantity.state_unit)
+
+
+def _on_levels(row: dict[str, Any], pressure: Floats, quantity: Quantity) -> dict[str, Any]:
+    """Interpolation is of the state, so it commutes with the kernel."""
+    own, wanted = np.log(row["true_pressure"]), np.log(pressure)
+    place = np.interp(wanted, own, np.arange(len(own)))
+    upper, lower = np.floor(place).astype(int), np.ceil(place).astype(int)
+    inside = (wanted >= own[0] - _SAME_LEVEL) & (wanted <= own[-1] + _SAME_LEVEL)
+    share = np.where(inside, place - upper, np.nan)
+    moved = dict(row)
+    for name, values in row.items():
+        if _VARIABLES[name][0][:1] == _LEVEL:
+            logarithmic = quantity.logarithmic and name in ("retrieved", "prior")
+            state = (quantity.state(values) if logarithmic else values).T
+            state = (state[..., upper] * (1 - share) + state[..., lower] * share).T
+            moved[name] = np.exp(state) if logarithmic else state
+    return moved
+
+
+def _block(variable: Any, batch: list[dict[str, Any]]) -> Any:
+    name = variable.name
+    if variable.ndim == 1:
+        kind = object if variable.dtype is str else variable.dtype
+        return np.array([row.get(name, np.nan) for row in batch], kind)
+    block = np.full((len(batch), *variable.shape[1:]), np.nan, "f4")
+    for line, row in zip(block, batch, strict=True):
+        if name in row:
+            line[tuple(map(slice, row[name].shape))] = row[name]
+    return block

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+from benchmarks import coverage
+from sondeval.simulation.ensembles import Blurred, Linear, sounding
+from sondeval.statistics.analysis import analyse
+from tests.sondeval.statistics.support import changed
+
+
+def test_layers_find_the_truth_and_judge_it(path):
+    result, truths = coverage.layers(path, 3000, 0)
+    every = result.sel(selection="all")
+    known = every.bias.notnull().values
+    assert known.sum() == 16
+    for name, truth in truths.items():
+        assert np.abs(every[name].values - truth)[known].max() < 0.04, name
+    assert (every.meets_requirement.values == known).all()
+
+
+def test_a_fifth_too_much_water_misses_the_requirement(path, every):
+    model = Linear("water_vapour", spread=0, noise=0, sonde=0.01, bias=10 * np.log(1.2))
+    result = every(model.write(path, 10, 0), "layers")
+    assert result.bias.values == pytest.approx(20, abs=0.1)
+    assert (result.meets_requirement == -1).all()
+
+
+def test_true_uncertainties_are_consistent_95_times_in_100(path, every):
+    result = every(Linear(bias=0).write(path, 1500, 0), "consistency")
+    assert result.consistent.mean() == pytest.approx(0.954, abs=0.01)
+    expected = np.sqrt(Linear().variances["change"] + Linear().variances["distance"])
+    assert result.collocation_uncertainty.mean() == pytest.approx(expected.mean(), rel=0.08)
+
+
+def test_a_bias_is_inconsistent_and_a_clean_sweep_keeps_an_interval(path, every):
+    assert every(Linear(bias=9).write(path, 20, 0), "consistency").consistent.max() == 0
+    changed(path, Linear(), 20, lambda arrays: arrays["retrieved_noise"].fill(9))
+    result = every(path, "consistency")
+    assert (result.consistent == 1).all()
+    assert (result.consistent_lower < 0.9).all()
+
+
+def test_the_budget_closes(path):
+    result, truths = coverage.budget(path, 3000, 0)
+    every, parts = result.sel(selection="all"), Linear().variances
+    del truths["unexplained_part"]
+    truths |= {f"{name}_part": np.sqrt(parts[name]) for name in ("sonde", "noise", "distance")}
+    for name, truth in truths.items():
+        assert every[name].mean() == pytest.approx(np.mean(truth), abs=0.05), name
+    assert abs((every.unexplained_part * abs(every.unexplained_part)).mean()) < 0.05
+
+
+def test_an_error_that_no_part_knows_is_left_unexplained(path, every):
+    def hidden(arrays):
+        arrays["retrieved"] += np.repeat(np.random.default_rng(1).standard_normal(1000), 4)[:, None]
+
+    result = every(changed(path, Linear(), 1000, hidden), "budget")
+    assert result.unexplained_part.mean() == pytest.approx(1, abs=0.08)
+
+
+def test_sparse_references_bring_their_part(path, every):
+    model, random = Linear(refinement=1), np.random.default_rng(0)
+    full = sounding(model.pressure, model.mean)
+    twins = [
+        [sounding(model.pressure, model.mean + 0.5 * random.standard_normal(12)), full]
+        for _ in range(200)
+    ]
+    result = every(model.write(path, 10, 0), "budget", twins=twins)
+    expected = np.sqrt(model.through(0.25 * np.eye(12)))
+    assert result.sparseness_part.values == pytest.approx(expected, rel=0.15)
+    assert "unknown: sparseness" in every(path, "budget").statements.item()
+
+
+def test_without_a_kernel_fitted_weights_give_the_smoothing(path, every):
+    model = Linear(lag_h=0, radius_km=0, footprints=1)
+    result = every(changed(path, model, 1500, without=["averaging_kernel"]), "budget")
+    true = np.sqrt(model.variances["raw"] - model.variances["kernel"])
+    assert 0.6 < (result.smoothing_part / true).mean() < 1.05
+
+
+def test_pairs_with_no_uncertainties_cannot_be_tested_for_consistency(path):
+    assert "retrieved_uncertainty" in analyse(Blurred().write(path, 6, 0), "consistency").refusal
