@@ -12,9 +12,9 @@ from django.core.files import File
 
 from collocations import ownership, storage, tasks
 from collocations.models import Granule, Upload
-from jobs import runner
-from jobs.locks import exclusive
-from jobs.models import Job
+from core.jobs import runner
+from core.jobs.locks import exclusive
+from core.jobs.models import Job
 from sondeval._words import printable
 
 #: Some of ``Upload.DETAILS``, by name.

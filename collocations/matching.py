@@ -14,7 +14,7 @@ from django.dispatch import Signal
 from collocations import arrays, footprints, launches
 from collocations.models import Footprint, Granule, Launch, Matchup
 from collocations.sites import KM_PER_DEGREE
-from jobs.locks import exclusive
+from core.jobs.locks import exclusive
 from sondeval import View
 from sondeval.collocation import Miss, collocate, explain_miss
 from sondeval.geometry import distance_km

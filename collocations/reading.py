@@ -13,7 +13,7 @@ from django.dispatch import Signal
 
 from collocations import arrays, footprints, launches, ownership, storage
 from collocations.models import Granule, Launch, ModelGrid, Upload
-from jobs.locks import exclusive
+from core.jobs.locks import exclusive
 from sondeval import InputError, Sounding, Soundings
 from sondeval._common import Booleans
 from sondeval._words import counted, printable

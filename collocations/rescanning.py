@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from collocations import arrays, footprints, launches, reading
 from collocations.models import Footprint, Granule, Launch, ModelGrid, Site
-from jobs.locks import exclusive
+from core.jobs.locks import exclusive
 from sondeval._common import Integers
 from sondeval.collocation import near_any
 from sondeval.geometry import distance_km

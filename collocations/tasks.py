@@ -13,8 +13,8 @@ from django.dispatch import receiver
 
 from collocations import matching, reading, rescanning
 from collocations.models import Granule, Launch, ModelGrid, Network, Site, Upload
-from jobs.models import Job
-from jobs.registry import job
+from core.jobs.models import Job
+from core.jobs.registry import job
 from sondeval.references.recipes import COMPANION_REACH
 
 _LATER = Job.Priority.REPROCESSING

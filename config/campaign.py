@@ -9,9 +9,9 @@ from django.db import transaction
 from collocations import storage
 from collocations.intake import receive_path
 from collocations.models import Network, Site, Upload
-from jobs import runner
-from jobs.models import Job
-from jobs.registry import ROUTINES
+from core.jobs import runner
+from core.jobs.models import Job
+from core.jobs.registry import ROUTINES
 from sondeval import InputError
 from sondeval._common import Progress, file_sha256, no_progress
 from sondeval.simulation.campaign import Campaign, write_campaign

@@ -13,7 +13,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from jobs import heartbeats
+from core.jobs import heartbeats
 
 logger = logging.getLogger(__name__)
 

@@ -13,12 +13,12 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from collocations.models import Upload
-from jobs import runner
-from jobs.models import Heartbeat, Job
-from jobs.queues import Queue
-from jobs.registry import KINDS
+from core.jobs import runner
+from core.jobs.models import Heartbeat, Job
+from core.jobs.queues import Queue
+from core.jobs.registry import KINDS
+from core.rest.negotiation import WhateverIsAccepted
 from reports.models import Mail
-from rest.negotiation import WhateverIsAccepted
 from validation.models import DECISIONS_IN_FORCE, Verdict
 
 

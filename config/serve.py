@@ -13,9 +13,9 @@ from django.db import connection
 from config import bootstrap
 from config.demo import load_demo
 from config.supervisor import Child, Supervisor
-from jobs import heartbeats
-from jobs.models import Heartbeat
-from jobs.tasks import sweep
+from core.jobs import heartbeats
+from core.jobs.models import Heartbeat
+from core.jobs.tasks import sweep
 from sondeval import InputError
 
 _LOOPBACK = "127.0.0.1"

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 import environ
 
-from config.home import broker_socket, data_folder, secret_key
+from core.home import broker_socket, data_folder, secret_key
 
 _env = environ.Env()
 
@@ -36,8 +36,8 @@ INSTALLED_APPS = [
     "reports",
     "validation",
     "collocations",
-    "jobs",
-    "accounts",
+    "core.jobs",
+    "core.accounts",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -52,8 +52,8 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "config.guards.restrict_content",
-    "config.guards.refuse_unfit_requests",
+    "core.guards.restrict_content",
+    "core.guards.refuse_unfit_requests",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -170,17 +170,17 @@ MAIL_RETRY_SECONDS = _env.float("SONDEVAL_MAIL_RETRY_SECONDS", 30)
 API_REQUESTS_A_MINUTE = _env.int("SONDEVAL_API_REQUESTS_A_MINUTE", 600)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "accounts.authentication.TokenAuthentication",
+        "core.accounts.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["accounts.authentication.MayReadOrWrite"],
+    "DEFAULT_PERMISSION_CLASSES": ["core.accounts.authentication.MayReadOrWrite"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_FILTER_BACKENDS": ["rest.filters.Strict"],
-    "DEFAULT_PAGINATION_CLASS": "rest.paging.ByIdentifier",
-    "DEFAULT_THROTTLE_CLASSES": ["rest.throttling.PerMinute"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "rest.negotiation.FormatBeforeHeader",
-    "DEFAULT_SCHEMA_CLASS": "rest.schema.Schema",
-    "EXCEPTION_HANDLER": "rest.errors.handle_exception",
+    "DEFAULT_FILTER_BACKENDS": ["core.rest.filters.Strict"],
+    "DEFAULT_PAGINATION_CLASS": "core.rest.paging.ByIdentifier",
+    "DEFAULT_THROTTLE_CLASSES": ["core.rest.throttling.PerMinute"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "core.rest.negotiation.FormatBeforeHeader",
+    "DEFAULT_SCHEMA_CLASS": "core.rest.schema.Schema",
+    "EXCEPTION_HANDLER": "core.rest.errors.handle_exception",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "sondeval",
@@ -244,7 +244,7 @@ logging.captureWarnings(True)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "config.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "core.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": _env.str("SONDEVAL_LOG_LEVEL", "WARNING").upper()},
     "loggers": {

@@ -5,13 +5,13 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
 from collocations import storage
+from core.rest import filters
+from core.rest.fields import Files, Words
+from core.rest.negotiation import WhateverIsAccepted
+from core.rest.resources import Resource
+from core.rest.schema import downloads
 from reports.documents import MEDIA_TYPES
 from reports.models import Report
-from rest import filters
-from rest.fields import Files, Words
-from rest.negotiation import WhateverIsAccepted
-from rest.resources import Resource
-from rest.schema import downloads
 
 
 class ReportSerializer(serializers.ModelSerializer):

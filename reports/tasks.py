@@ -7,10 +7,10 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from jobs import schedules
-from jobs.locks import exclusive
-from jobs.models import Job
-from jobs.registry import job, often, routine
+from core.jobs import schedules
+from core.jobs.locks import exclusive
+from core.jobs.models import Job
+from core.jobs.registry import job, often, routine
 from reports.mail import results, sending
 from reports.models import Mail, Report, ReportSchedule
 from validation.ensembles.runs import run_ensemble

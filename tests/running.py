@@ -19,7 +19,7 @@ import redis
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from jobs.registry import ROUTINES
+from core.jobs.registry import ROUTINES
 
 SONDEVAL = str(Path(sys.executable).with_name("sondeval"))
 

@@ -7,10 +7,10 @@ import pytest
 from django.contrib.auth.models import Group, User
 from django.core.files.base import ContentFile
 
-from accounts.roles import DATA_MANAGERS, OPERATORS, REVIEWERS
 from collocations import intake
 from collocations.models import Matchup, Site
-from jobs import runner
+from core.accounts.roles import DATA_MANAGERS, OPERATORS, REVIEWERS
+from core.jobs import runner
 from reports.models import Report, ReportSchedule
 from reports.tasks import start_due_reports
 from sondeval.simulation import sodankyla

@@ -6,7 +6,7 @@ import numpy as np
 
 from collocations import arrays
 from collocations.models import Matchup
-from rest.tables import Table
+from core.rest.tables import Table
 from sondeval.profiles.sonde_types import with_uncertainties
 from sondeval.spectra.planck import planck_slope
 from validation.models import Assessment

@@ -4,7 +4,7 @@ import django_filters
 from django.db.models import QuerySet
 
 from collocations.models import Matchup, Recipe
-from rest import filters
+from core.rest import filters
 from validation.models import DECISIONS_IN_FORCE
 
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from collocations import arrays
 from collocations.models import Matchup
-from jobs.locks import exclusive
+from core.jobs.locks import exclusive
 from sondeval import InputError
 from validation.models import Assessment, EnsembleRun, Policy
 from validation.tasks import reassess

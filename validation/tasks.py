@@ -12,9 +12,9 @@ import sondeval
 from collocations import arrays, footprints
 from collocations.matching import matched
 from collocations.models import Matchup, Retrieval, Site
-from jobs.locks import exclusive
-from jobs.models import Job
-from jobs.registry import job
+from core.jobs.locks import exclusive
+from core.jobs.models import Job
+from core.jobs.registry import job
 from sondeval._words import printable
 from validation import site_setup, verdicts
 from validation.models import Assessment, Policy

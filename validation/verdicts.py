@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from collocations.models import Matchup, Recipe
-from jobs.locks import exclusive
+from core.jobs.locks import exclusive
 from validation.models import NOT_TESTED, Assessment, Decision, Review, Verdict
 from validation.models.assessment import INPUTS
 

@@ -1,8 +1,8 @@
 from django.contrib import admin
 
-from accounts.admin import ReadOnlyAdmin
 from collocations.admin.sites import ActiveSiteFilter
 from collocations.models import FetchedProduct, Footprint, Granule, Launch, Retrieval, Upload
+from core.accounts.admin import ReadOnlyAdmin
 
 
 @admin.register(Upload)

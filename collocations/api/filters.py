@@ -1,7 +1,7 @@
 import django_filters
 
 from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Upload
-from rest import filters
+from core.rest import filters
 
 
 class SiteFilter(filters.PlaceFilters):

@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Source, Upload
-from rest.fields import Row, Words
+from core.rest.fields import Row, Words
 
 
 class SiteSerializer(serializers.ModelSerializer):

@@ -14,10 +14,10 @@ from rest_framework.reverse import reverse
 from collocations import intake, matching, ownership, storage
 from collocations.api import filters, serializers
 from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Upload
-from rest.errors import Conflict
-from rest.negotiation import WhateverIsAccepted
-from rest.resources import Resource
-from rest.schema import downloads
+from core.rest.errors import Conflict
+from core.rest.negotiation import WhateverIsAccepted
+from core.rest.resources import Resource
+from core.rest.schema import downloads
 
 _BYTES = "application/octet-stream"
 

@@ -14,8 +14,8 @@ from django.utils import timezone
 
 from collocations import intake, rescanning
 from collocations.models import FetchedProduct, Granule, Launch, Upload
-from jobs.models import Job
-from jobs.registry import job, routine
+from core.jobs.models import Job
+from core.jobs.registry import job, routine
 from sondeval import InputError
 from sondeval.datastore import package
 from sondeval.datastore.errors import UnavailableError

@@ -13,8 +13,8 @@ from django.utils import timezone
 
 from collocations import intake
 from collocations.models import WatchedFile
-from jobs.models import Job
-from jobs.registry import job, routine
+from core.jobs.models import Job
+from core.jobs.registry import job, routine
 from sondeval import InputError
 from sondeval.formats.iasi._support import eps
 

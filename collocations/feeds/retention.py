@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from collocations import rescanning, storage
 from collocations.models import Granule, Upload
-from jobs.locks import exclusive
-from jobs.registry import routine
+from core.jobs.locks import exclusive
+from core.jobs.registry import routine
 from sondeval import InputError
 
 #: A smaller file is someone's own extract, and costs nothing to keep.

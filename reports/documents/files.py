@@ -15,10 +15,10 @@ from django.template.loader import render_to_string
 from matplotlib.figure import Figure
 
 from collocations import storage
+from core.rest.tables import Table
 from reports.documents import MEDIA_TYPES
 from reports.documents.content import Content, content_of, matchups_of
 from reports.models import Report
-from rest.tables import Table
 from sondeval.figures.panel import Panel
 from sondeval.figures.static import draw
 from validation.ensembles import results

@@ -3,7 +3,7 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-import jobs.schedules
+import core.jobs.schedules
 import validation.models.ensemble
 
 
@@ -47,7 +47,7 @@ class Migration(migrations.Migration):
                         default="monthly",
                         help_text="daily, weekly (Mondays), monthly, or a cron line such as 30 6 * * 1-5. In UTC.",
                         max_length=100,
-                        validators=[jobs.schedules.validate],
+                        validators=[core.jobs.schedules.validate],
                     ),
                 ),
                 (

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from collocations.models import Network, Site
 from collocations.models.tracked import Tracked
-from jobs import schedules
+from core.jobs import schedules
 from validation.models import EnsembleRun
 from validation.models.ensemble import products
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from collocations import sites
-from jobs.runner import is_busy
+from core.jobs.runner import is_busy
 from reports import summaries
 from reports.trends import trend_panels
 from validation.evidence import matchups_with_verdicts

@@ -8,8 +8,8 @@ from django.views.decorators.http import require_safe
 
 from collocations import sites
 from collocations.widgets import LongSelect
-from jobs.models import Job
-from jobs.runner import is_busy
+from core.jobs.models import Job
+from core.jobs.runner import is_busy
 from reports.views.paging import Page
 from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.filters import MatchupFilter

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from collocations import intake, ownership
 from collocations.models import Launch, Sighting, Upload
 from collocations.widgets import LongSelect
-from jobs.runner import is_busy
+from core.jobs.runner import is_busy
 from reports.views.paging import Page
 from sondeval._words import counted
 from validation.evidence import matchups_with_verdicts

@@ -1,8 +1,8 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.models import Token
 from collocations.models import Upload
+from core.accounts.models import Token
 from tests.made_files import sounding_file
 
 URL = "/api/v1/uploads/"

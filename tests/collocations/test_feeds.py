@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from collocations.feeds import data_store, folders, retention
 from collocations.models import FetchedProduct, Footprint, Launch, Matchup, Upload, WatchedFile
-from jobs.models import Job
-from jobs.registry import ROUTINES
+from core.jobs.models import Job
+from core.jobs.registry import ROUTINES
 from sondeval import InputError
 from sondeval.cli.main import main
 from sondeval.simulation.sodankyla import OVERPASS

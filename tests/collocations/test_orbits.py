@@ -9,8 +9,8 @@ from django.core.files.storage import default_storage
 from collocations.feeds import retention
 from collocations.matching import why_no_matchup
 from collocations.models import Footprint, Launch, Matchup, Network, Retrieval, Site
-from jobs.models import Job
-from jobs.registry import KINDS
+from core.jobs.models import Job
+from core.jobs.registry import KINDS
 from sondeval.simulation import sodankyla
 from tests import made_orbits, made_products
 from tests.made_files import sounding_file

@@ -9,7 +9,7 @@ from django.apps import apps
 import sondeval
 from collocations import arrays, storage, tasks
 from collocations.models import Footprint, Granule, Launch, Matchup, Site, Upload
-from jobs.models import Job
+from core.jobs.models import Job
 from sondeval.geometry import distance_km
 from sondeval.simulation import sodankyla
 from sondeval.simulation.sodankyla import OVERPASS, truth

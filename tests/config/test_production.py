@@ -10,8 +10,8 @@ from django.core.cache import cache
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from config.logs import JsonFormatter
-from jobs.models import Job
+from core.jobs.models import Job
+from core.logs import JsonFormatter
 from tests.running import command, installation
 
 

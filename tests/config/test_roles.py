@@ -15,9 +15,9 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
-from accounts.models import Token
 from collocations import intake
 from collocations.models import Site
+from core.accounts.models import Token
 from tests.made_files import sounding_file
 from validation import verdicts
 from validation.ensembles import runs

@@ -15,8 +15,8 @@ from pypdf import PdfReader
 from collocations import storage
 from collocations.models import Network, Site
 from config import settings as production
-from jobs import runner
-from jobs.models import Job
+from core.jobs import runner
+from core.jobs.models import Job
 from reports import tasks
 from reports.models import Mail, Report, ReportSchedule, Subscription
 from tests.deployment.servers import free_port

@@ -22,11 +22,11 @@ def fill():
     from django.core.files.base import ContentFile
     from django.utils import timezone
 
-    from accounts.models import Token
     from collocations import intake, storage
     from collocations import models as collocations
-    from jobs import runner
-    from jobs.models import Job
+    from core.accounts.models import Token
+    from core.jobs import runner
+    from core.jobs.models import Job
     from reports import models as reports
     from reports import tasks
     from tests.made_files import sounding_file, spectrum_file

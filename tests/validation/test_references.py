@@ -13,7 +13,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 import sondeval
 from collocations import storage
 from collocations.models import Launch, Matchup, Retrieval, Site
-from jobs.models import Job
+from core.jobs.models import Job
 from sondeval.profiles.regrid import interpolate
 from sondeval.radiance.coefficient_file import save_fast_model
 from sondeval.simulation import sodankyla

@@ -11,8 +11,8 @@ from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from accounts.admin import ReadOnlyAdmin
 from collocations.admin.sites import ActiveSiteFilter
+from core.accounts.admin import ReadOnlyAdmin
 from validation import verdicts
 from validation.admin.review_forms import ManyReviewsForm, ReviewForm
 from validation.evidence import evidence_context

@@ -12,12 +12,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from collocations import storage
-from rest import filters
-from rest.errors import Conflict
-from rest.fields import Files, Row, Words
-from rest.negotiation import NETCDF, WhateverIsAccepted
-from rest.resources import Resource
-from rest.schema import downloads
+from core.rest import filters
+from core.rest.errors import Conflict
+from core.rest.fields import Files, Row, Words
+from core.rest.negotiation import NETCDF, WhateverIsAccepted
+from core.rest.resources import Resource
+from core.rest.schema import downloads
 from validation.ensembles import runs
 from validation.models import Ensemble, EnsembleRun
 

@@ -14,12 +14,12 @@ from rest_framework.response import Response
 
 from collocations import storage
 from collocations.models import Matchup
-from rest import filters
-from rest.errors import Conflict
-from rest.fields import Words
-from rest.negotiation import NETCDF, TABLE_RENDERERS, WhateverIsAccepted
-from rest.resources import Resource, table_response
-from rest.schema import downloads
+from core.rest import filters
+from core.rest.errors import Conflict
+from core.rest.fields import Words
+from core.rest.negotiation import NETCDF, TABLE_RENDERERS, WhateverIsAccepted
+from core.rest.resources import Resource, table_response
+from core.rest.schema import downloads
 from validation import exports, verdicts
 from validation.api import serializers
 from validation.filters import MatchupFilter

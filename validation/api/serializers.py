@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from collocations.models import Matchup
-from rest.fields import Row, Words
+from core.rest.fields import Row, Words
 from validation.models import DECISIONS_IN_FORCE, Assessment, Decision, Policy, Review
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from collocations import arrays
-from rest.tables import Table
+from core.rest.tables import Table
 from sondeval.figures import statistics as figures
 from sondeval.figures.panel import Panel
 from sondeval.statistics import analysis

@@ -11,10 +11,10 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 import sondeval
-from jobs import schedules
-from jobs.locks import exclusive
-from jobs.models import Job
-from jobs.registry import job, often, routine
+from core.jobs import schedules
+from core.jobs.locks import exclusive
+from core.jobs.models import Job
+from core.jobs.registry import job, often, routine
 from validation.ensembles import frozen
 from validation.ensembles.selection import Selection
 from validation.models import Ensemble, EnsembleRun

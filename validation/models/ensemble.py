@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from collocations.models import Network, Recipe, Site
 from collocations.models.tracked import Tracked
-from jobs import schedules
+from core.jobs import schedules
 from sondeval.profiles.retrieved import PRODUCTS
 from validation.models.assessment import DECISIONS_IN_FORCE
 

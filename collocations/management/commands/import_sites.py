@@ -5,7 +5,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from collocations import sites
 from collocations.models import Network
-from jobs.locks import exclusive
+from core.jobs.locks import exclusive
 from sondeval import InputError
 from sondeval.formats.site_lists import read_stations
 
