@@ -10,12 +10,12 @@ import numpy as np
 from collocations import arrays
 from collocations.models import Footprint, Granule, Retrieval, Sighting, Site, Upload
 from sondeval import Spectra, View
-from sondeval._common import finite_or_none
-from sondeval._words import printable
+from sondeval.arrays import finite_or_none
 from sondeval.collocation import Criteria, near_any, same_footprint
 from sondeval.formats.iasi.registry import IasiProduct
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.spectra.observations import Keep, Views
+from sondeval.text import printable
 
 Circle = tuple[float, float, float]
 

@@ -15,7 +15,7 @@ from collocations.models import Granule, Upload
 from core.jobs import runner
 from core.jobs.locks import exclusive
 from core.jobs.models import Job
-from sondeval._words import printable
+from sondeval.text import printable
 
 #: Some of ``Upload.DETAILS``, by name.
 Details = Mapping[str, Any]

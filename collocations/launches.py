@@ -7,9 +7,9 @@ from typing import Any
 from collocations import arrays, ownership, sites
 from collocations.models import Launch, Site, Source, Upload
 from sondeval import Sounding
-from sondeval._words import printable
 from sondeval.profiles import flights
 from sondeval.profiles.sonde_types import sonde_type
+from sondeval.text import printable
 
 
 def placed(sounding: Sounding, chosen: Site | None) -> Sounding:

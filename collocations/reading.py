@@ -15,12 +15,12 @@ from collocations import arrays, footprints, launches, ownership, storage
 from collocations.models import Granule, Launch, ModelGrid, Upload
 from core.jobs.locks import exclusive
 from sondeval import InputError, Sounding, Soundings
-from sondeval._common import Booleans
-from sondeval._words import counted, printable
+from sondeval.arrays import Booleans
 from sondeval.formats.detect import open_file
 from sondeval.formats.known import Known
 from sondeval.profiles.model_field import ModelField
 from sondeval.spectra.observations import Views
+from sondeval.text import counted, printable
 
 #: Sent by the model's class with new or changed ``rows``, inside the transaction that wrote them.
 arrived = Signal()

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from collocations import arrays, footprints, launches, reading
 from collocations.models import Footprint, Granule, Launch, ModelGrid, Site
 from core.jobs.locks import exclusive
-from sondeval._common import Integers
+from sondeval.arrays import Integers
 from sondeval.collocation import near_any
 from sondeval.geometry import distance_km
 from sondeval.references.recipes import COMPANION_REACH

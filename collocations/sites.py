@@ -6,9 +6,9 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from collocations.models import Launch, Network, Site, SiteIdentifier
 from sondeval import InputError, Sounding
-from sondeval._words import printable
 from sondeval.formats.site_lists import Station
 from sondeval.geometry import distance_km
+from sondeval.text import printable
 
 #: Formats round a station's position, some to a tenth of a degree.
 SAME_PLACE_KM = 15.0

@@ -1,4 +1,4 @@
-"""Settings, routes, the Celery app and the supervisor. All of it is internal."""
+"""Settings, routes, and what the web server and Celery start from."""
 
 from config.celery import app as celery_app
 

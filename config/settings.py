@@ -160,7 +160,7 @@ AXES_ENABLE_ADMIN = False
 
 # Mail
 DEFAULT_FROM_EMAIL = _env.str("SONDEVAL_MAIL_FROM", "") or "sondeval@localhost"
-EMAIL_BACKEND = "reports.mail.folder.FolderBackend"
+EMAIL_BACKEND = "reports.scheduled.mail.folder.FolderBackend"
 EMAIL_TIMEOUT = 60
 if _env.str("SONDEVAL_MAIL_URL", ""):
     vars().update(_env.email_url("SONDEVAL_MAIL_URL"))

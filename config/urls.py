@@ -7,9 +7,9 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import DefaultRouter
 
 from collocations import api as collocations_api
-from config.health import healthz
-from config.metrics import Metrics
 from core import error_pages
+from operations.health import healthz
+from operations.metrics import Metrics
 from reports import api as reports_api
 from validation import api as validation_api
 
@@ -27,7 +27,7 @@ for _prefix, _resource in RESOURCES.items():
 _api_manual = SpectacularSwaggerSplitView.as_view(url_name="api-schema")
 
 urlpatterns = [
-    path("", include("reports.urls")),
+    path("", include("reports.pages.urls")),
     path("accounts/", include("core.accounts.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include((_router.urls, "api"))),

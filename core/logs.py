@@ -7,7 +7,7 @@ import re
 from datetime import UTC, datetime
 from urllib.parse import unquote
 
-from sondeval._common import iso_time
+from sondeval.text import iso_time
 
 _SECRET_VARIABLES = (
     "SONDEVAL_SECRET_KEY",

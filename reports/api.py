@@ -10,8 +10,8 @@ from core.rest.fields import Files, Words
 from core.rest.negotiation import WhateverIsAccepted
 from core.rest.resources import Resource
 from core.rest.schema import downloads
-from reports.documents import MEDIA_TYPES
 from reports.models import Report
+from reports.scheduled.documents import MEDIA_TYPES
 
 
 class ReportSerializer(serializers.ModelSerializer):

@@ -11,8 +11,8 @@ from core.jobs import schedules
 from core.jobs.locks import exclusive
 from core.jobs.models import Job
 from core.jobs.registry import job, often, routine
-from reports.mail import results, sending
 from reports.models import Mail, Report, ReportSchedule
+from reports.scheduled.mail import results, sending
 from validation.ensembles.runs import run_ensemble
 from validation.ensembles.selection import Selection
 from validation.models import EnsembleRun
@@ -63,7 +63,7 @@ def _record_failure(cause: str, report_id: int) -> None:
 
 @job("make_report", on_failure=_record_failure)
 def make_report(report_id: int) -> None:
-    from reports.documents.files import make_files
+    from reports.scheduled.documents.files import make_files
 
     unmade = Report.objects.filter(pk=report_id, finished_at=None)
     if (report := unmade.first()) is None:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, cholesky, cholesky_banded
 from scipy.linalg.lapack import dtbtrs, dtrtri
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.profiles.atmosphere import STANDARD_LAYERS
 from sondeval.profiles.climatology import shipped_climatology
 from sondeval.radiance.forward_model import Jacobians

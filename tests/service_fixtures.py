@@ -11,10 +11,10 @@ from collocations import intake
 from collocations.models import Matchup, Site
 from core.accounts.roles import DATA_MANAGERS, OPERATORS, REVIEWERS
 from core.jobs import runner
+from harness.made_files import sounding_file, spectrum_file
 from reports.models import Report, ReportSchedule
 from reports.tasks import start_due_reports
 from sondeval.simulation import sodankyla
-from tests.made_files import sounding_file, spectrum_file
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import DATA_FOLDER
+from sondeval.files import DATA_FOLDER
 from sondeval.radiance.training import diverse_profiles
 from sondeval.radiance.training.noise_fit import fit_noise
 

@@ -8,9 +8,9 @@ from django.db.models.functions import Abs
 
 from collocations import arrays
 from collocations.models import Matchup, Recipe, Retrieval
-from sondeval.adequacy.result import BANDS
 from sondeval.figures import adequacy
 from sondeval.figures.panel import PALETTE, Panel, colour
+from sondeval.spectra.bands import BANDS
 from validation.models import Assessment
 from validation.plots import drawn
 

@@ -15,7 +15,7 @@ from collocations.models import Matchup, Retrieval, Site
 from core.jobs.locks import exclusive
 from core.jobs.models import Job
 from core.jobs.registry import job
-from sondeval._words import printable
+from sondeval.text import printable
 from validation import site_setup, verdicts
 from validation.models import Assessment, Policy
 

@@ -16,7 +16,7 @@ from core.jobs.models import Job
 from core.jobs.queues import Queue
 from core.jobs.registry import KINDS, ROUTINES, often
 from sondeval import InputError
-from sondeval._words import printable
+from sondeval.text import printable
 
 logger = logging.getLogger(__name__)
 

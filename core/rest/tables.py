@@ -15,7 +15,7 @@ import numpy as np
 from django.db.models import Model, QuerySet
 
 from sondeval import __version__
-from sondeval._common import iso_time
+from sondeval.text import iso_time
 
 Kind = Literal["integer", "number", "time", "text"]
 Batches = Iterable[Sequence[Sequence[Any]]]

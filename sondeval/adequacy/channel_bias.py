@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
+from sondeval.spectra.bands import in_band
 from sondeval.spectra.channels import CHANNEL_COUNT, channel_wavenumber
 from sondeval.spectra.planck import brightness_temperature, planck
 
@@ -27,14 +28,11 @@ def checked_bias(pairs: Any) -> ChannelBias:
         if not is_channel or type(kelvin) not in (int, float) or not abs(kelvin) <= LARGEST_BIAS_K:
             raise InputError(f"the setting channel_bias_k must be {wanted}; it holds {pair!r}")
         found[channel] = float(kelvin)
-    if found:
-        from sondeval.adequacy.result import in_band  # that module imports the policy
-
-        if in_band(channel_wavenumber(np.array(max(found))), "water_vapour"):
-            raise InputError(
-                f"the setting channel_bias_k holds channel {max(found)}, in the water band, where "
-                "a bias would hide a sonde's own"
-            )
+    if found and in_band(channel_wavenumber(np.array(max(found))), "water_vapour"):
+        raise InputError(
+            f"the setting channel_bias_k holds channel {max(found)}, in the water band, where "
+            "a bias would hide a sonde's own"
+        )
     return tuple(sorted(found.items()))
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from sondeval import estimation
-from sondeval._common import Floats
 from sondeval.adequacy.policy import Policy
+from sondeval.arrays import Floats
 from sondeval.profiles.completion import CompletedProfile
 from sondeval.spectra.planck import planck, planck_slope
 

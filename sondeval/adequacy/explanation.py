@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sondeval._common import Floats
 from sondeval.adequacy.result import Reason, StateEvidence
+from sondeval.arrays import Floats
 
 #: A signed difference below this many retrieval errors is not worth naming.
 _NOTABLE = 1.0

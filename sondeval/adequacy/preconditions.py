@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
 from sondeval.adequacy.policy import Policy
-from sondeval.adequacy.result import Reason, in_band
+from sondeval.adequacy.result import Reason
+from sondeval.arrays import Booleans, Floats
 from sondeval.profiles.completion import CompletedProfile
+from sondeval.spectra.bands import in_band
 from sondeval.spectra.observations import Spectrum
 from sondeval.spectra.planck import planck
 

@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
 from sondeval.adequacy.channel_bias import with_channel_bias
 from sondeval.adequacy.cloud_fit import candidate_layers
 from sondeval.adequacy.policy import Policy
-from sondeval.adequacy.result import RadianceEvidence, in_band
+from sondeval.adequacy.result import RadianceEvidence
 from sondeval.adequacy.spectroscopy_fit import error_patterns
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.profiles.completion import CompletedProfile
 from sondeval.radiance.forward_model import ForwardModel, Jacobians
 from sondeval.radiance.scene import Scene
+from sondeval.spectra.bands import in_band
 from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
 
 _SKIN_RANGE = (120.0, 400.0)

@@ -7,23 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers, root_mean_square
 from sondeval.adequacy.cloud_fit import CloudTop
 from sondeval.adequacy.policy import Policy
+from sondeval.arrays import Booleans, Floats, Integers, root_mean_square
 from sondeval.profiles.completion import CompletedProfile
+from sondeval.spectra.bands import BANDS, in_band
 from sondeval.spectra.channels import channel_wavenumber
-
-#: In cm⁻¹.
-BANDS = {
-    "carbon_dioxide": (645.0, 800.0),
-    "window": (800.0, 1250.0),
-    "water_vapour": (1250.0, 2760.25),
-}
-
-
-def in_band(wavenumber: Floats, band: str) -> Booleans:
-    low, high = BANDS[band]
-    return (wavenumber >= low) & (wavenumber < high)
 
 
 class Decision(StrEnum):

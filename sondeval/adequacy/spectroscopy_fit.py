@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from sondeval import estimation
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.radiance.forward_model import BIAS_DOUBT, Jacobians
 
 #: Each pattern's relative standard deviation. Water's are those of Borger (2018), table 2.

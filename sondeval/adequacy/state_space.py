@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sondeval import estimation
-from sondeval._common import Booleans
 from sondeval.adequacy.cloud_fit import CloudTop, emissivity_jacobian, fit_clouds
 from sondeval.adequacy.policy import Policy
 from sondeval.adequacy.radiance_space import Comparison, with_residual_size
 from sondeval.adequacy.result import RadianceEvidence, StateEvidence
 from sondeval.adequacy.spectroscopy_fit import fit_patterns, relative_errors
+from sondeval.arrays import Booleans
 from sondeval.profiles.completion import CompletedProfile
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from sondeval.adequacy.assess import assess
-from sondeval.cli import _options, _soundings, _spectra
-from sondeval.cli._output import Report
+from sondeval.cli import options, sounding_options, spectrum_options
+from sondeval.cli.output import Report
 from sondeval.collocation import Separation
 from sondeval.errors import InputError
 from sondeval.profiles.sounding import Sounding
@@ -23,24 +23,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--sounding", type=Path, required=True, metavar="FILE")
     add("--spectrum", type=Path, required=True, metavar="FILE")
-    _spectra.add_options(parser)
-    _soundings.add_options(parser)
+    spectrum_options.add_options(parser)
+    sounding_options.add_options(parser)
     add("--plot", type=Path, metavar="FILE", help="draw the evidence, as .png, .pdf or .svg")
     add("--policy", type=Path, metavar="FILE", help="settings in TOML or JSON")
     add("--calculated", type=Path, metavar="FILE", help="another model's radiances and Jacobians")
-    _options.add_model_options(parser)
+    options.add_model_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    sounding = _soundings.chosen(arguments.sounding, arguments)
-    footprint, spectrum = _spectra.chosen(arguments.spectrum, arguments, sounding)
+    sounding = sounding_options.chosen(arguments.sounding, arguments)
+    footprint, spectrum = spectrum_options.chosen(arguments.spectrum, arguments, sounding)
     assessment = assess(
         sounding,
         spectrum,
-        _options.policy(arguments.policy),
+        options.policy(arguments.policy),
         model=_model(arguments),
-        emissivity=_options.emissivity(arguments, spectrum.view.satellite_zenith_angle),
-        noise=_options.noise(arguments),
+        emissivity=options.emissivity(arguments, spectrum.view.satellite_zenith_angle),
+        noise=options.noise(arguments),
     )
     if arguments.plot:
         from sondeval.figures.static import plot_assessment
@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Report:
 def _model(arguments: argparse.Namespace) -> ForwardModel:
     if not arguments.calculated:
         return load_fast_model(arguments.coefficients)
-    if arguments.coefficients or _options.emissivity(arguments, 0):
+    if arguments.coefficients or options.emissivity(arguments, 0):
         raise InputError("--calculated brings its own model and emissivity; give no other")
     return load_calculated(arguments.calculated)
 

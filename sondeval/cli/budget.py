@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from sondeval.adequacy.policy import Policy
 from sondeval.adequacy.preconditions import profile_faults
-from sondeval.cli import _options
-from sondeval.cli._output import Report, progress_bar, write_dataset
+from sondeval.cli import options
+from sondeval.cli.output import Report, progress_bar, write_dataset
 from sondeval.errors import InputError, naming
 from sondeval.formats.detect import read_soundings, read_spectra
 from sondeval.profiles.completion import complete
@@ -36,22 +36,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--sounding", type=Path, nargs="+", default=[], metavar="FILE", help="each is one scene")
     add("--spectrum", type=Path, metavar="FILE", help="real scenes, in place of simulated ones")
-    add("--footprint", type=_options.counting, metavar="N", help="from 0 (default: all)")
+    add("--footprint", type=options.counting, metavar="N", help="from 0 (default: all)")
     add("--setup", choices=SETUPS, help="default: musica with a sounding, else calbet")
-    add("--zenith", type=_options.between(0, 62), default=25.0, metavar="DEG")
-    add("--surface-pressure", type=_options.between(*SURFACE_PRESSURES), metavar="HPA")
+    add("--zenith", type=options.between(0, 62), default=25.0, metavar="DEG")
+    add("--surface-pressure", type=options.between(*SURFACE_PRESSURES), metavar="HPA")
     add("--cirrus", type=Path, metavar="FILE", help="a table of wavenumber and optical_depth")
     add("--dust", type=Path, metavar="FILE", help="the same")
     add("-o", "--output", type=Path, metavar="FILE", help="responses and errors, as netCDF")
     add("--plot", type=Path, metavar="FILE", help="draw them, as .png, .pdf or .svg")
-    _options.add_model_options(parser)
+    options.add_model_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
     if not arguments.sounding and not arguments.spectrum:
         raise InputError("give --sounding, --spectrum or both")
     setup = arguments.setup or ("musica" if arguments.sounding else "calbet")
-    model, noise = load_fast_model(arguments.coefficients), _options.noise(arguments)
+    model, noise = load_fast_model(arguments.coefficients), options.noise(arguments)
     cirrus = Absorption.load(arguments.cirrus) if arguments.cirrus else CIRRUS
     dust = Absorption.load(arguments.dust) if arguments.dust else DUST
     scenes = list(_observed(arguments) if arguments.spectrum else _simulated(arguments))
@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Report:
             retrieval = retrieve(
                 *scene,
                 model=model,
-                emissivity=_options.emissivity(arguments, scene[0].view.satellite_zenith_angle),
+                emissivity=options.emissivity(arguments, scene[0].view.satellite_zenith_angle),
                 noise=noise,
                 surface_pressure=arguments.surface_pressure,
                 setup=setup,
@@ -107,7 +107,7 @@ def _observed(arguments: argparse.Namespace) -> _Scenes:
 def _simulated(arguments: argparse.Namespace) -> _Scenes:
     """With no noise, over a skin as warm as the air."""
     model, zenith = load_fast_model(arguments.coefficients), arguments.zenith
-    emissivity = _options.emissivity(arguments, zenith) or footprint_emissivity(None, zenith)
+    emissivity = options.emissivity(arguments, zenith) or footprint_emissivity(None, zenith)
     for path in arguments.sounding:
         for flight in read_soundings(path):
             if flight.launch_time is None or flight.latitude is None or flight.longitude is None:

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from sondeval.cli._output import Report
+from sondeval.cli.output import Report
 from sondeval.errors import InputError
 from sondeval.radiance.coefficient_file import load_fast_model, save_fast_model
 from sondeval.radiance.training.calibration import calibrated

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats, finite_or_none, iso_time
-from sondeval.cli import _inspect_iasi, _soundings, _spectra
-from sondeval.cli._output import Report, shown
+from sondeval.arrays import Floats, finite_or_none
+from sondeval.cli import iasi_summary, sounding_options, spectrum_options
+from sondeval.cli.output import Report, shown
 from sondeval.errors import naming
 from sondeval.formats.detect import open_file
 from sondeval.formats.iasi import eigenvectors
@@ -16,16 +16,17 @@ from sondeval.formats.known import Known
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding, Soundings
+from sondeval.text import iso_time
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
-    _soundings.add_known_options(parser)
-    _spectra.add_eigenvectors_option(parser)
+    sounding_options.add_known_options(parser)
+    spectrum_options.add_eigenvectors_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    known = _soundings.known(arguments)
+    known = sounding_options.known(arguments)
     # Only the first footprint of each block is held, so that an orbit fits in memory.
     with (
         eigenvectors.taken_from(arguments.eigenvectors),
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> Report:
         if isinstance(content, ModelField):
             with naming(arguments.file):
                 return _model(content, known)
-        return _report(content) if isinstance(content, Soundings) else _inspect_iasi.report(content)
+        return _report(content) if isinstance(content, Soundings) else iasi_summary.report(content)
 
 
 def _model(field: ModelField, known: Known) -> Report:

@@ -1,77 +1,73 @@
-"""Parse the command line, run a subcommand, and turn unusable input into exit code 2."""
+"""Parse the command line, run a subcommand, and turn unusable input into exit code 2.
+
+A subcommand is a module with ``configure(parser)`` and ``run(arguments)``. One that sets
+``PRINTS_JSON = False`` has no ``--json``; one that sets ``PARSES_ITSELF = True`` gets its words
+as they came.
+"""
 
 import argparse
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import ModuleType
 
 from sondeval._version import __version__
-from sondeval._words import printable
 from sondeval.cli import (
     assess,
-    backup,
     budget,
     calibrate,
-    campaign,
-    fetch,
-    ingest,
     inspect,
-    manage,
-    restore,
     retrieve,
-    serve,
     simulate,
     statistics,
     study,
     train,
 )
-from sondeval.cli._output import Report
+from sondeval.cli.output import Report
 from sondeval.errors import InputError
+from sondeval.text import printable
 
-_COMMANDS = (
-    assess,
-    inspect,
-    simulate,
-    retrieve,
-    budget,
-    statistics,
-    train,
-    calibrate,
-    study,
-    serve,
-    ingest,
-    fetch,
-    campaign,
-    backup,
-    restore,
-    manage,
-)
+_OWN = (assess, inspect, simulate, retrieve, budget, statistics, train, calibrate, study)
+#: The service adds its subcommands as entry points, so the library need not know of it.
+_ADDED = "sondeval.commands"
 
 
-def _parser() -> argparse.ArgumentParser:
+def _commands(wanted: str) -> dict[str, ModuleType]:
+    own = {module.__name__.rpartition(".")[2]: module for module in _OWN}
+    if wanted in own:  # searching the installed packages would slow every start
+        return own
+    from importlib.metadata import entry_points
+
+    return own | {point.name: point.load() for point in entry_points(group=_ADDED)}
+
+
+def _parser(modules: Mapping[str, ModuleType]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sondeval", description="Decide whether a radiosonde can validate what IASI saw."
     )
     parser.add_argument("--version", action="version", version=f"sondeval {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in _COMMANDS:
-        name = module.__name__.rpartition(".")[2]
+    for name, module in modules.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.configure(command)
-        if module not in (serve, manage):
+        if getattr(module, "PRINTS_JSON", True):
             command.add_argument("--json", action="store_true", help="print one JSON object")
         command.set_defaults(run=module.run)
     return parser
 
 
+def _arguments(words: Sequence[str]) -> argparse.Namespace:
+    name = words[0] if words else ""
+    modules = _commands(name)
+    if getattr(modules.get(name), "PARSES_ITSELF", False):
+        return argparse.Namespace(run=modules[name].run, words=words[1:])
+    return _parser(modules).parse_args(words)
+
+
 def main(words: Sequence[str] | None = None) -> int:
-    words = sys.argv[1:] if words is None else words
     try:
-        if words[:1] == ["manage"]:  # its options are Django's to parse
-            report: Report = manage.run(argparse.Namespace(words=words[1:]))
-            return report.exit_code
-        arguments = _parser().parse_args(words)
-        report = arguments.run(arguments)
+        arguments = _arguments(sys.argv[1:] if words is None else words)
+        report: Report = arguments.run(arguments)
     except InputError as error:
         return _fail(str(error))
     except OSError as error:

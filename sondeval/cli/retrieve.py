@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval.cli import _options, _soundings, _spectra
-from sondeval.cli._output import Report, write_dataset
+from sondeval.cli import options, sounding_options, spectrum_options
+from sondeval.cli.output import Report, write_dataset
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.retrieval.dataset import retrieval_dataset
 from sondeval.retrieval.result import Retrieval
@@ -19,23 +19,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--spectrum", type=Path, required=True, metavar="FILE")
     add("--first-guess", type=Path, metavar="FILE", help="a sounding or a model's profile")
-    add("--surface-pressure", type=_options.between(*SURFACE_PRESSURES), metavar="HPA")
+    add("--surface-pressure", type=options.between(*SURFACE_PRESSURES), metavar="HPA")
     add("--setup", choices=SETUPS, default="calbet", help="musica needs --first-guess")
     add("-o", "--output", type=Path, metavar="FILE", help="state, Sx, gain and kernels, as netCDF")
-    _spectra.add_options(parser)
-    _soundings.add_options(parser)
-    _options.add_model_options(parser)
+    spectrum_options.add_options(parser)
+    sounding_options.add_options(parser)
+    options.add_model_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    guess = _soundings.chosen(arguments.first_guess, arguments) if arguments.first_guess else None
-    footprint, spectrum = _spectra.chosen(arguments.spectrum, arguments, guess)
+    guess = (
+        sounding_options.chosen(arguments.first_guess, arguments) if arguments.first_guess else None
+    )
+    footprint, spectrum = spectrum_options.chosen(arguments.spectrum, arguments, guess)
     retrieval = retrieve(
         spectrum,
         guess,
         model=load_fast_model(arguments.coefficients),
-        emissivity=_options.emissivity(arguments, spectrum.view.satellite_zenith_angle),
-        noise=_options.noise(arguments),
+        emissivity=options.emissivity(arguments, spectrum.view.satellite_zenith_angle),
+        noise=options.noise(arguments),
         surface_pressure=arguments.surface_pressure,
         setup=arguments.setup,
     )

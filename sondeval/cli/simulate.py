@@ -4,12 +4,12 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-from sondeval._common import Progress, no_progress
-from sondeval.cli import _options, _soundings
-from sondeval.cli._output import Report, progress_bar
+from sondeval.cli import options, sounding_options
+from sondeval.cli.output import Report, progress_bar
 from sondeval.errors import InputError
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.profiles.completion import complete
+from sondeval.progress import Progress, no_progress
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied_file import save_calculated
@@ -21,27 +21,27 @@ from sondeval.spectra.observations import View
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("profile", type=Path, metavar="PROFILE", help="a sounding in any known format")
-    add("--zenith", type=_options.between(0, 65), required=True, metavar="DEG")
-    add("--skin-temperature", type=_options.between(150, 360), required=True, metavar="K")
-    add("--noise", type=_options.counting, metavar="SEED", help="add IASI's correlated noise")
+    add("--zenith", type=options.between(0, 65), required=True, metavar="DEG")
+    add("--skin-temperature", type=options.between(150, 360), required=True, metavar="K")
+    add("--noise", type=options.counting, metavar="SEED", help="add IASI's correlated noise")
     add("--line-by-line", action="store_true", help="use the slow, exact model")
     add("--no-bias", action="store_true", help="leave out the signature of the missing gases")
     add("-o", "--output", type=Path, required=True, metavar="FILE")
     add("--jacobians", type=Path, metavar="FILE", help="also write the fast model's, as netCDF")
-    _soundings.add_options(parser)
-    _options.add_model_options(parser)
-    _options.add_spectroscopy_option(parser)
+    sounding_options.add_options(parser)
+    options.add_model_options(parser)
+    options.add_spectroscopy_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    sounding = _soundings.chosen(arguments.profile, arguments)
+    sounding = sounding_options.chosen(arguments.profile, arguments)
     if sounding.launch_time is None or sounding.latitude is None or sounding.longitude is None:
         raise InputError(
             "a simulation needs launch_time, latitude and longitude", arguments.profile
         )
     view = View(sounding.launch_time, sounding.latitude, sounding.longitude, arguments.zenith)
     profile = complete(sounding, view.latitude, view.time)
-    emissivity = _options.emissivity(arguments, arguments.zenith)
+    emissivity = options.emissivity(arguments, arguments.zenith)
     emissivity = emissivity or footprint_emissivity(None, arguments.zenith)
     scene = Scene(profile.atmosphere, arguments.zenith, arguments.skin_temperature, emissivity)
     model = load_fast_model(arguments.coefficients)
@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Report:
             with_bias=not arguments.no_bias,
             model=model,
             line_by_line=exact,
-            noise=_options.noise(arguments),
+            noise=options.noise(arguments),
             progress=progress,
         )
     write_spectrum_table(spectrum, arguments.output)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sondeval.cli._output import Report, progress_bar, write_dataset
+from sondeval.cli.output import Report, progress_bar, write_dataset
 from sondeval.errors import InputError
 from sondeval.formats.detect import read_soundings
 from sondeval.profiles.sounding import Sounding

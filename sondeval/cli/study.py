@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from sondeval.cli import _options
-from sondeval.cli._output import Report, progress_bar, shown
+from sondeval.cli import options
+from sondeval.cli.output import Report, progress_bar, shown
 from sondeval.radiance.coefficient_file import load_fast_model
 
 _ROWS = {
@@ -18,8 +18,8 @@ _ROWS = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--cases", type=_options.between(1, 100000, int), default=600, metavar="N")
-    add("--seed", type=_options.counting, default=1, metavar="N")
+    add("--cases", type=options.between(1, 100000, int), default=600, metavar="N")
+    add("--seed", type=options.counting, default=1, metavar="N")
     add("--sound-only", action="store_true", help="false rejects alone, in a tenth of the tests")
     add("--policy", type=Path, metavar="FILE", help="settings in TOML or JSON")
     add("--coefficients", type=Path, metavar="FILE", help="a fast model other than the shipped one")
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> Report:
     from sondeval.simulation.study.rates import summarise
     from sondeval.simulation.study.trials import run_study
 
-    model, policy = load_fast_model(arguments.coefficients), _options.policy(arguments.policy)
+    model, policy = load_fast_model(arguments.coefficients), options.policy(arguments.policy)
     with progress_bar("Cases") as progress:
         trials = run_study(
             arguments.cases,

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import root_mean_square
-from sondeval.cli import _options
-from sondeval.cli._output import Report, progress_bar
+from sondeval.arrays import root_mean_square
+from sondeval.cli import options
+from sondeval.cli.output import Report, progress_bar
 from sondeval.errors import InputError
 from sondeval.radiance.absorption_table import MOIST
 from sondeval.radiance.coefficient_file import save_fast_model
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--lines", type=Path, nargs="+", required=True, metavar="FILE", help="HITRAN line lists")
     add("-o", "--output", type=Path, required=True, metavar="FILE")
-    _options.add_spectroscopy_option(parser)
+    options.add_spectroscopy_option(parser)
     add(
         "--references",
         type=Path,
@@ -36,17 +36,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--range",
-        type=_options.between(645, 2000),
+        type=options.between(645, 2000),
         nargs=2,
         action="append",
         metavar=("LOW", "HIGH"),
         help="in cm-1, as often as needed (default: all that the lines allow)",
     )
-    add("--scenes", type=_options.between(100, 20000, int), default=1280, metavar="N")
-    add("--test-scenes", type=_options.between(1, 1000, int), default=48, metavar="N")
+    add("--scenes", type=options.between(100, 20000, int), default=1280, metavar="N")
+    add("--test-scenes", type=options.between(1, 1000, int), default=48, metavar="N")
     add(
         "--jobs",
-        type=_options.between(1, 256, int),
+        type=options.between(1, 256, int),
         default=min(os.cpu_count() or 1, 4),
         metavar="N",
     )

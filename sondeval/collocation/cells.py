@@ -6,7 +6,7 @@ footprint costs a few multiplications and one look-up, and only those in a touch
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.geometry import EARTH_RADIUS_KM
 
 _MOST_COLUMNS = 2048

@@ -5,7 +5,7 @@ from datetime import UTC
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.collocation.criteria import Criteria
 from sondeval.collocation.separation import Separation
 from sondeval.collocation.waypoints import launch_of

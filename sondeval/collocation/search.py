@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.collocation.cells import Cells
 from sondeval.geometry import distance_km
 from sondeval.spectra.observations import Keep, Views

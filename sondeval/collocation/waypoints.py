@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.profiles import drift
 from sondeval.profiles.sounding import Sounding

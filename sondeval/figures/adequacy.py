@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, colour, pressure_axis
 from sondeval.profiles.humidity import dewpoint
 from sondeval.profiles.regrid import interpolate

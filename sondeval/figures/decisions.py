@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.figures.panel import PALETTE, Axis, Curve, Panel, Points
 
 

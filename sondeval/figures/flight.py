@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.figures.panel import (
     GUIDE,
     PALETTE,

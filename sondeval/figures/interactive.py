@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.figures.panel import BAND_OPACITY, Axis, Band, Panel
 
 

@@ -9,13 +9,13 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from sondeval._common import written_whole
 from sondeval.adequacy.dataset import evidence_dataset
 from sondeval.adequacy.result import Assessment
 from sondeval.errors import InputError
 from sondeval.figures import adequacy, statistics
 from sondeval.figures.budget import budget_panels
 from sondeval.figures.panel import BAND_OPACITY, Panel
+from sondeval.files import written_whole
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -3,10 +3,10 @@
 import datetime as dt
 from dataclasses import dataclass, replace
 
-from sondeval._common import iso_time
 from sondeval.errors import InputError
 from sondeval.geometry import distance_km, wrap_longitude
 from sondeval.profiles.sounding import Sounding
+from sondeval.text import iso_time
 
 _CLOCK_SLACK = dt.timedelta(minutes=5)
 #: How far a launch can be from the synoptic hour that it is filed under.

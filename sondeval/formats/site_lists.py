@@ -5,12 +5,12 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from sondeval._words import printable
 from sondeval.errors import InputError
 from sondeval.geometry import wrap_longitude
 from sondeval.tables.columns import key
 from sondeval.tables.numbers import NumberStyle, tidy
 from sondeval.tables.text import decode
+from sondeval.text import printable
 
 _IGRA_ROW = re.compile(r"[A-Z]{2}\S{9} [ \d.-]{8} [ \d.-]{9} ")
 _BLANKED_ROW = re.compile(r"\d{4} \d{4} +\d+")  # the published list has such

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.geometry import EARTH_RADIUS_KM
 from sondeval.profiles.humidity import DRY_AIR_MOLAR_MASS, WATER_MOLAR_MASS
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from sondeval._common import DATA_FOLDER, Floats
+from sondeval.arrays import Floats
+from sondeval.files import DATA_FOLDER
 
 ZONES = ("tropical", "midlatitude summer", "midlatitude winter", "polar summer", "polar winter")
 

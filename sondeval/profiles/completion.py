@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.errors import InputError
 from sondeval.profiles import humidity
 from sondeval.profiles.atmosphere import Atmosphere, levels_down_to

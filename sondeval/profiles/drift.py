@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.geometry import EARTH_RADIUS_KM
 from sondeval.profiles.sounding import Sounding
 from sondeval.profiles.tropopause import heights

@@ -5,7 +5,7 @@ Pressures are in hPa, temperatures in K and relative humidity in percent.
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 DRY_AIR_MOLAR_MASS = 28.9647  # g/mol
 WATER_MOLAR_MASS = 18.01528

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 _METRES_PER_KELVIN = 29.271  # R / g for dry air
 

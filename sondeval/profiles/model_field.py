@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats, iso_time
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.profiles.hydrostatic import standard_pressure
 from sondeval.profiles.quality.checks import checked
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding
+from sondeval.text import iso_time
 
 _LONE_CELL = 0.25  # degrees: ERA5's spacing, for an axis with one point
 _HOUR = 3600.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 
 _DENSE_STEP = 0.01  # in ln p; the trapezoid rule's error is then under 0.1 %
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 PRODUCTS = (
     "sondeval",

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.profiles import humidity
 
 _MODEL = re.compile(r"\b(model|ecmwf|era-?5|gfs|merra|(re)?analysis|forecast)\b", re.IGNORECASE)

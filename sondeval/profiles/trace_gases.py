@@ -4,7 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.atmosphere import STANDARD_LAYERS
 from sondeval.profiles.climatology import shipped_climatology
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 _KM_PER_KELVIN = 0.029271  # R / g for dry air: the scale height, per kelvin
 _SEARCH = (70.0, 500.0)  # hPa; inversions lower down are not the tropopause

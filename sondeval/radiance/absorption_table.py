@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.profiles.humidity import DRY_AIR_MOLAR_MASS, WATER_MOLAR_MASS
 from sondeval.radiance.scene import Scene
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.spectra.channels import CHANNEL_COUNT, channel_wavenumber, nearest_channel
 from sondeval.tables import units

@@ -8,8 +8,8 @@ import netCDF4
 import numpy as np
 from scipy.sparse import csr_array
 
-from sondeval._common import DATA_FOLDER, file_sha256, written_whole
 from sondeval.errors import InputError
+from sondeval.files import DATA_FOLDER, file_sha256, written_whole
 from sondeval.radiance.absorption_table import KNOT_PRESSURE, POWERS, AbsorptionTable, Block
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.forward_model import Calibration

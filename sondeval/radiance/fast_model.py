@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.sparse import csr_array
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.radiance.absorption_table import AbsorptionTable
 from sondeval.radiance.forward_model import Calibration, Jacobians
 from sondeval.radiance.scene import Scene

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg import cholesky_banded
 
-from sondeval._common import DATA_FOLDER, Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import naming
+from sondeval.files import DATA_FOLDER
 from sondeval.radiance.curve_table import checked_curve
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.tables.table import Table

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sondeval._common import Floats, Integers, Progress, no_progress
+from sondeval.arrays import Floats, Integers
+from sondeval.progress import Progress, no_progress
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.spectroscopy.grid import Grid

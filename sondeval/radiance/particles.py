@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import naming
 from sondeval.radiance.curve_table import checked_curve
 from sondeval.tables.table import Table

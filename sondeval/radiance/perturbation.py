@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.radiance import absorption_table as layout
 from sondeval.radiance.absorption_table import KNOT_PRESSURE, WATER_TABLES, Block

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.geometry import EARTH_RADIUS_KM
 from sondeval.profiles.atmosphere import Atmosphere, pressure_altitude
 from sondeval.radiance.particles import ParticleLayer

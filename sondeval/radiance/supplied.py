@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sondeval._common import Floats, Integers, root_mean_square
+from sondeval.arrays import Floats, Integers, root_mean_square
 from sondeval.errors import InputError
 from sondeval.radiance.forward_model import Calibration, Jacobians
 from sondeval.radiance.scene import Scene

@@ -5,8 +5,9 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from sondeval._common import Floats, file_sha256, written_whole
+from sondeval.arrays import Floats
 from sondeval.errors import InputError, naming
+from sondeval.files import file_sha256, written_whole
 from sondeval.radiance import checked_netcdf as checked
 from sondeval.radiance.checked_netcdf import Quantity
 from sondeval.radiance.fast_model import FastModel

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.atmosphere import STANDARD_LAYERS
 from sondeval.radiance.scene import Scene
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.planck import planck, planck_slope
 

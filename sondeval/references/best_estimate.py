@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.drift import passage_times
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.regrid import layer_means
 from sondeval.profiles.sonde_types import RS92, sonde_type
 from sondeval.profiles.sounding import Sounding

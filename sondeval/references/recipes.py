@@ -7,11 +7,11 @@ from enum import StrEnum
 
 import numpy as np
 
-from sondeval._common import iso_time
 from sondeval.profiles.sonde_types import FROST_POINT, RS92, sonde_type, with_uncertainties
 from sondeval.profiles.sounding import Sounding
 from sondeval.references import corrections
 from sondeval.references.best_estimate import best_estimate
+from sondeval.text import iso_time
 
 #: No flight or model further from a launch than this has a part in its references.
 COMPANION_REACH = timedelta(hours=3)

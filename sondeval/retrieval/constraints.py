@@ -6,7 +6,7 @@ Saturation is over liquid water, since clear air is often supersaturated over ic
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.humidity import saturation_pressure_over_water
 
 _POISSON_EXPONENT = 2 / 7  # R / cp of dry air

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.estimation import MeasurementError, NormalEquations, state_jacobian
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.scene import Scene

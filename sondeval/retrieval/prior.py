@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from sondeval import estimation
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.atmosphere import Atmosphere, levels_down_to, pressure_altitude
 from sondeval.profiles.climatology import shipped_climatology
 from sondeval.profiles.trace_gases import trace_gases

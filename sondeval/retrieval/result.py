@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
 from sondeval._version import __version__
+from sondeval.arrays import Floats, Integers
 from sondeval.estimation import StateLayout, inverse
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.radiance.scene import Scene

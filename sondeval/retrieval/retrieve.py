@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats
 from sondeval.adequacy.policy import Policy
 from sondeval.adequacy.preconditions import impossible_radiances, spectrum_faults
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.estimation import MeasurementError
 from sondeval.profiles.atmosphere import Atmosphere

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats, Progress, no_progress
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.formats.sondes.sounding_table import write_sounding_table
@@ -17,6 +17,7 @@ from sondeval.profiles.climatology import shipped_climatology
 from sondeval.profiles.completion import complete
 from sondeval.profiles.hydrostatic import standard_pressure
 from sondeval.profiles.sounding import Sounding
+from sondeval.progress import Progress, no_progress
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity
 from sondeval.simulation.spectra import simulate

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.stats import genextreme
 
-from sondeval import Sounding
-from sondeval._common import Floats
+from sondeval.arrays import Floats
+from sondeval.profiles.sounding import Sounding
 
 START = datetime(2024, 1, 1, tzinfo=UTC).timestamp()
 _LAUNCHES_AT_ONCE = 2000

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sondeval import Sounding, Spectrum, View
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.completion import complete
+from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity
 from sondeval.references.corrections import rs92_daytime_response
 from sondeval.simulation.spectra import simulate
+from sondeval.spectra.observations import Spectrum, View
 
 _ZENITH_ANGLE = 30.0
 _SKIN_EXCESS = 1.5  # K above the air, so that the fit has something to find

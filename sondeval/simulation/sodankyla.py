@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.formats.sondes.sounding_table import write_sounding_table
 from sondeval.profiles import humidity

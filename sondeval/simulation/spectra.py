@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sondeval._common import Progress, no_progress
+from sondeval.progress import Progress, no_progress
 from sondeval.radiance.coefficient_file import load_fast_model
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.instrument import Noise, shipped_noise

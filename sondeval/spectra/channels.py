@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 
 CHANNEL_COUNT = 8461
 CHANNEL_SPACING = 0.25

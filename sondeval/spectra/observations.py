@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sondeval._common import Booleans, Floats, Integers, finite_or_none
+from sondeval.arrays import Booleans, Floats, Integers, finite_or_none
 from sondeval.spectra.channels import channel_wavenumber
 
 

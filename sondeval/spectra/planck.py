@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 FIRST_RADIATION_CONSTANT = 1.191042972e-5  # mW m⁻² sr⁻¹ cm⁴
 SECOND_RADIATION_CONSTANT = 1.438776877  # cm K

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sondeval._common import Progress, no_progress
 from sondeval._version import __version__
 from sondeval.errors import InputError
 from sondeval.profiles.sounding import Sounding
+from sondeval.progress import Progress, no_progress
 from sondeval.statistics.summary import drift_flags, findings, statements
 
 if TYPE_CHECKING:
@@ -45,11 +45,11 @@ def analyse(
     """
     # They bring most of SciPy, which would slow the start of every command.
     from sondeval.statistics import catalogue, results
-    from sondeval.statistics.pairs import reading as pairs_file
+    from sondeval.statistics.pairs import reading
 
     if method not in METHODS:
         raise InputError(f"there is no method named {method!r}; use one of {', '.join(METHODS)}")
-    with pairs_file.open_pairs(path) as pairs:
+    with reading.open_pairs(path) as pairs:
         prepared = catalogue.PREPARERS[method](pairs, results.Extras(series, twins, seed, progress))
         common, accepted = prepared.common, pairs.accepted
         tables = [prepared.of(np.ones(pairs.count, bool))]

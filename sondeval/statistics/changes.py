@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import ndtri
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 FEWEST_POINTS = 20
 #: The chance that a steady series is flagged, each time that it is looked at.

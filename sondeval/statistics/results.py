@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Progress, no_progress
-from sondeval._words import counted
+from sondeval.arrays import Booleans, Floats
 from sondeval.profiles.sounding import Sounding
+from sondeval.progress import Progress, no_progress
 from sondeval.statistics.pairs.resampling import (
     FEWEST_LAUNCHES,
     Estimate,
@@ -16,6 +16,7 @@ from sondeval.statistics.pairs.resampling import (
     Launches,
     SignedRoot,
 )
+from sondeval.text import counted
 
 if TYPE_CHECKING:
     import xarray

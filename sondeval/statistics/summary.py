@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.tables.numbers import NumberStyle, fill_warnings, is_missing
 from sondeval.tables.table import SEPARATORS, tidy_cells

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 _SPREADSHEET_ERROR = r"#(n/a|div/0!|value!|ref!|num!|null!|name\?)"
 _MISSING = re.compile(rf"|nan|na|n/a|null|none|missing|-+|/+|\*+|{_SPREADSHEET_ERROR}", re.I)

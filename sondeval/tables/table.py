@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats, written_whole
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
+from sondeval.files import written_whole
 from sondeval.tables import units
 from sondeval.tables.numbers import NumberStyle, is_missing, parse_degrees, tidy
 from sondeval.tables.text import decode

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 
 KNOT = 1852 / 3600  # m/s

@@ -3,7 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from collocations.models import Upload
 from core.accounts.models import Token
-from tests.made_files import sounding_file
+from harness.made_files import sounding_file
 
 URL = "/api/v1/uploads/"
 

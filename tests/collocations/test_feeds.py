@@ -13,12 +13,12 @@ from collocations.feeds import data_store, folders, retention
 from collocations.models import FetchedProduct, Footprint, Launch, Matchup, Upload, WatchedFile
 from core.jobs.models import Job
 from core.jobs.registry import ROUTINES
+from harness import made_orbits, made_products, unattended
+from harness.datastore_stand_in import KEY, L2, SECRET, StandIn
+from harness.made_files import sounding_file
 from sondeval import InputError
 from sondeval.cli.main import main
 from sondeval.simulation.sodankyla import OVERPASS
-from tests import made_orbits, made_products, unattended
-from tests.datastore_stand_in import KEY, L2, SECRET, StandIn
-from tests.made_files import sounding_file
 
 HOUR = timedelta(hours=1)
 
@@ -83,7 +83,7 @@ def test_an_absent_folder_is_reported_and_nothing_is_forgotten(watched, poll):
 def server(tmp_path, settings, monkeypatch, orbit, send):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr("sondeval.datastore.client.time.sleep", lambda seconds: None)
-    monkeypatch.setattr("config.bootstrap.migrate", lambda: None)
+    monkeypatch.setattr("operations.bootstrap.migrate", lambda: None)
     with StandIn(tmp_path) as server:
         settings.DATA_STORE_URL, settings.SONDEVAL_HOME = server.url, tmp_path
         settings.DATA_STORE_KEY, settings.DATA_STORE_SECRET = KEY, SECRET

@@ -9,8 +9,8 @@ from django.core.management import call_command
 
 from collocations import intake
 from collocations.models import Launch, Matchup, Site, SiteIdentifier, Source, Upload
+from harness.made_files import sounding_file, spectrum_file
 from sondeval.simulation.sodankyla import OVERPASS
-from tests.made_files import sounding_file, spectrum_file
 from validation import verdicts
 
 pytestmark = pytest.mark.django_db

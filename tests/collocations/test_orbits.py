@@ -11,9 +11,9 @@ from collocations.matching import why_no_matchup
 from collocations.models import Footprint, Launch, Matchup, Network, Retrieval, Site
 from core.jobs.models import Job
 from core.jobs.registry import KINDS
+from harness import made_orbits, made_products
+from harness.made_files import sounding_file
 from sondeval.simulation import sodankyla
-from tests import made_orbits, made_products
-from tests.made_files import sounding_file
 
 LINES = made_orbits.scan(3)
 LINE = LINES[1:2]

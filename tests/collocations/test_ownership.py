@@ -3,7 +3,7 @@ from django.core.files.base import ContentFile
 
 from collocations import intake
 from collocations.models import Launch, Site, Upload
-from tests.made_files import sounding_file, spectrum_file
+from harness.made_files import sounding_file, spectrum_file
 
 
 @pytest.fixture

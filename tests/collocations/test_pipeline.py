@@ -10,10 +10,10 @@ import sondeval
 from collocations import arrays, storage, tasks
 from collocations.models import Footprint, Granule, Launch, Matchup, Site, Upload
 from core.jobs.models import Job
+from harness.made_files import sounding_file, spectrum_file
 from sondeval.geometry import distance_km
 from sondeval.simulation import sodankyla
 from sondeval.simulation.sodankyla import OVERPASS, truth
-from tests.made_files import sounding_file, spectrum_file
 from validation.tasks import assess_matchups
 
 pytestmark = pytest.mark.django_db

@@ -18,7 +18,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from collocations import intake
 from collocations.models import Site
 from core.accounts.models import Token
-from tests.made_files import sounding_file
+from harness.made_files import sounding_file
 from validation import verdicts
 from validation.ensembles import runs
 from validation.models import Ensemble

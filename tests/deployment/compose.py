@@ -13,9 +13,9 @@ from pathlib import Path
 
 import yaml
 
+from harness.made_files import pair_of_day
+from harness.running import Client, in_shell, query, wait_for
 from tests.deployment import servers
-from tests.made_files import pair_of_day
-from tests.running import Client, in_shell, query, wait_for
 
 ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]

@@ -2,8 +2,8 @@
 
 import hashlib
 
+from harness.running import command, wait_for
 from tests.deployment.compose import deployed
-from tests.running import command, wait_for
 
 
 def test_the_main_job_runs_with_no_shared_folder(tmp_path):

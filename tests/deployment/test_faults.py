@@ -8,9 +8,9 @@ from http.client import HTTPConnection
 import pytest
 import redis
 
+from harness.running import in_shell, query, upload_form, wait_for
 from tests.deployment.compose import SERVICES, deployed
 from tests.deployment.servers import answers, free_port
-from tests.running import in_shell, query, upload_form, wait_for
 
 WORKERS = ("fresh-worker", "worker")
 
@@ -128,7 +128,7 @@ def test_a_disk_that_stays_full_fails_visibly_and_the_retry_succeeds(up):
             assert upload["status"] == "failed"
             assert "No space left on device" in upload["error"]
         assert b'sondeval_jobs_failed{kind="read_upload"} 2.0' in up.request("/metrics")[1]
-    in_shell(up.environment, "from jobs import runner; runner.retry(Job.objects.all())")
+    in_shell(up.environment, "from core.jobs import runner; runner.retry(Job.objects.all())")
     up.assert_one_result_each(sent)
 
 

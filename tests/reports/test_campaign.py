@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 import pytest
 from pypdf import PdfReader
 
+from harness.running import Service, command, in_shell, installation, query, wait_for
 from tests.mail_server import mail_server
-from tests.running import Service, command, in_shell, installation, query, wait_for
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,9 @@ from datetime import timedelta
 
 import pytest
 
+from harness.made_files import pair_of_day, sounding_file
+from harness.running import Service, command, in_shell, installation, wait_for
 from sondeval.simulation import sodankyla
-from tests.made_files import pair_of_day, sounding_file
-from tests.running import Service, command, in_shell, installation, wait_for
 
 PASSWORD = secrets.token_hex(8)
 MARKUP = "<img src=x onerror=alert(1)>"

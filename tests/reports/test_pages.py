@@ -6,10 +6,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from collocations.models import Granule, Matchup, Upload
-from config.demo import load_demo
+from harness.made_files import sounding_file, spectrum_file
+from operations.demo import load_demo
 from reports.models import Report, ReportSchedule
 from reports.tasks import start_due_reports
-from tests.made_files import sounding_file, spectrum_file
 from validation import verdicts
 from validation.ensembles import runs
 from validation.models import Ensemble
@@ -50,7 +50,7 @@ def test_a_reader_cannot_upload(client, reader):
 
 @pytest.mark.parametrize("rare", [1, 5000])
 def test_the_list_filters_by_decision(browser, matchup, monkeypatch, rare):
-    monkeypatch.setattr("reports.views.matchups._RARE", rare)
+    monkeypatch.setattr("reports.pages.matchups._RARE", rare)
     for decision, rows in (("accept", 1), ("reject", 0), ("nonsense", 0)):
         assert len(browser.get("/matchups/", {"decision": decision}).context["page"]) == rows
 

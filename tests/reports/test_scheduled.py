@@ -17,10 +17,10 @@ from collocations.models import Network, Site
 from config import settings as production
 from core.jobs import runner
 from core.jobs.models import Job
+from harness.made_files import sounding_file
 from reports import tasks
 from reports.models import Mail, Report, ReportSchedule, Subscription
 from tests.deployment.servers import free_port
-from tests.made_files import sounding_file
 from tests.mail_server import mail_server
 from validation.models import Verdict
 

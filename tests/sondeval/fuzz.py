@@ -22,10 +22,10 @@ from pathlib import Path
 
 import numpy as np
 
+from harness import made_products as iasi
 from sondeval import InputError, Soundings, read_file
 from sondeval.formats.known import Known
 from sondeval.profiles.model_field import ModelField
-from tests import made_products as iasi
 from tests.sondeval.made_soundings import LAUNCH, SOUNDING_FILES, zipped
 from tests.sondeval.support import SPECTRUM_TABLE
 

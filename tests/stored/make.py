@@ -13,7 +13,7 @@ from datetime import timedelta
 from pathlib import Path
 from unittest.mock import patch
 
-from sondeval.cli._service import set_up_django
+from operations.commands.common import set_up_django
 
 
 def fill():
@@ -27,9 +27,9 @@ def fill():
     from core.accounts.models import Token
     from core.jobs import runner
     from core.jobs.models import Job
+    from harness.made_files import sounding_file, spectrum_file
     from reports import models as reports
     from reports import tasks
-    from tests.made_files import sounding_file, spectrum_file
     from validation import models as validation
     from validation import policies, verdicts
 
@@ -74,8 +74,8 @@ def fill():
 def main(target):
     from django.db import connection
 
-    from config.backup.writing import write_backup
-    from config.bootstrap import migrate
+    from operations.backup.writing import write_backup
+    from operations.bootstrap import migrate
     from tests.stored.opening import everything
 
     target.mkdir()

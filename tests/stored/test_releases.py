@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.running import command, in_shell, installation
+from harness.running import command, in_shell, installation
 
 RELEASES = sorted(Path(__file__).parent.glob("*/stored.tar.xz"))
 

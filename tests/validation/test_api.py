@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xarray
 
+from harness.made_files import sounding_file
 from sondeval.simulation import sodankyla
-from tests.made_files import sounding_file
 from validation.models import Verdict
 
 

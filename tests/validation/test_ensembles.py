@@ -8,8 +8,8 @@ from django.test.utils import CaptureQueriesContext
 
 from collocations import storage
 from collocations.models import Footprint, Matchup, Network, Site
+from harness.made_files import pair_of_day, sounding_file
 from sondeval.simulation.sodankyla import OVERPASS
-from tests.made_files import pair_of_day, sounding_file
 from validation import verdicts
 from validation.ensembles import computing, runs
 from validation.ensembles.selection import Selection

@@ -14,10 +14,10 @@ import sondeval
 from collocations import storage
 from collocations.models import Launch, Matchup, Retrieval, Site
 from core.jobs.models import Job
+from harness.made_files import sounding_file, spectrum_file
 from sondeval.profiles.regrid import interpolate
 from sondeval.radiance.coefficient_file import save_fast_model
 from sondeval.simulation import sodankyla
-from tests.made_files import sounding_file, spectrum_file
 from validation import tasks
 from validation.models import Assessment, Verdict
 from validation.tasks import reassess

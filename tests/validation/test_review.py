@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.made_files import sounding_file
+from harness.made_files import sounding_file
 from validation.models import Assessment, Policy, Review, Verdict
 
 LIST = "/admin/validation/assessment/"

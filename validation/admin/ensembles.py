@@ -5,7 +5,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from sondeval._words import counted
+from sondeval.text import counted
 from validation.ensembles import runs
 from validation.models import Ensemble
 

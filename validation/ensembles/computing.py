@@ -12,10 +12,10 @@ from django.core.files import File
 
 from collocations import arrays, storage
 from sondeval import Sounding, View
-from sondeval._common import iso_time
 from sondeval.statistics import analysis
 from sondeval.statistics.methods import radiances
 from sondeval.statistics.pairs import writing as pairs
+from sondeval.text import iso_time
 from validation.ensembles import frozen
 from validation.models import EnsembleRun
 

@@ -9,8 +9,8 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 
 from collocations.models import Launch, Matchup, Recipe, Site
-from sondeval._words import counted
 from sondeval.sun import solar_zenith_angle
+from sondeval.text import counted
 from validation import verdicts
 from validation.models import Ensemble
 

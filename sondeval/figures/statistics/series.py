@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.figures.adequacy import WAVENUMBER
 from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, Points, colour
 from sondeval.figures.statistics.profiles import COLOURS, SYMBOLS

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support import bufr, limits
 

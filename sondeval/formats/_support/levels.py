@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support.limits import check_levels
 from sondeval.profiles import humidity

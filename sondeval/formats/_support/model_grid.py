@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support import limits
 from sondeval.profiles import humidity

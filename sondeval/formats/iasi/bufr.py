@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import chain
 from typing import cast
 
-from sondeval._words import counted
 from sondeval.errors import InputError
 from sondeval.formats._support import bufr, bufr_reports, bufr_template
 from sondeval.formats._support.bufr import Subsets
@@ -15,6 +14,7 @@ from sondeval.formats.iasi import l1c_bufr, l2_bufr
 from sondeval.formats.iasi._support import full_spectra
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.spectra.observations import Keep, Spectra
+from sondeval.text import counted
 
 NAME = "IASI L1C or L2 BUFR"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support.netcdf import open_netcdf
 from sondeval.formats._support.source import Source

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support.bufr import Subsets
 from sondeval.formats.iasi import eigenvectors

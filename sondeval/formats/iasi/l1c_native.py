@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support import eps, radiances

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.formats._support.bufr import Subsets
 from sondeval.formats.iasi._support import bufr_footprints, level2
 from sondeval.formats.iasi._support.footprints import Selection, check_room, one_platform

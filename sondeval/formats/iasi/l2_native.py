@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support import eps, level2
 from sondeval.formats.iasi._support.footprints import (

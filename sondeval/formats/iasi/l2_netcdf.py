@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.formats._support.netcdf import open_netcdf
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support import level2

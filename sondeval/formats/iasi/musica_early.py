@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support.netcdf import open_netcdf
 from sondeval.formats._support.source import Source

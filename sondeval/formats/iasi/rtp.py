@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support import hdf4, radiances

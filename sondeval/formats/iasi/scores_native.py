@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support import eps, radiances

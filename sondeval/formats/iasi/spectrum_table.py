@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats, Integers, iso_time
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support.radiances import EARTH_SCENES
@@ -13,6 +13,7 @@ from sondeval.spectra import channels
 from sondeval.spectra.observations import Keep, Spectra, Spectrum, View, Views
 from sondeval.spectra.planck import brightness_temperature, planck
 from sondeval.tables.table import Table, find_header, write_table
+from sondeval.text import iso_time
 
 NAME = "spectrum table"
 

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support import limits, netcdf
 from sondeval.formats._support.levels import assembled

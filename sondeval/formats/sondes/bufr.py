@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from sondeval._common import Floats, Integers, finite_or_none
+from sondeval.arrays import Floats, Integers, finite_or_none
 from sondeval.errors import InputError
 from sondeval.formats._support import bufr_reports, bufr_template
 from sondeval.formats._support.bufr_reports import Report

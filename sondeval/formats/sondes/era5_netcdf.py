@@ -3,7 +3,7 @@
 import netCDF4
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support import model_grid, netcdf
 from sondeval.formats._support.source import Source

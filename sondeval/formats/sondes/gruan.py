@@ -5,7 +5,7 @@ import re
 import netCDF4
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.formats._support import limits, netcdf
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source

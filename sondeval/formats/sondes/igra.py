@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.errors import InputError
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source

@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from sondeval._common import Floats, finite_or_none
+from sondeval.arrays import Floats, finite_or_none
 from sondeval.errors import InputError
 from sondeval.formats._support import limits
 from sondeval.formats._support.archives import MW41_TABLES

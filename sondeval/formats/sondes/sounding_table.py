@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats, iso_time
+from sondeval.arrays import Floats
 from sondeval.formats._support.headings import since_first
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
@@ -17,6 +17,7 @@ from sondeval.profiles.sounding import Sounding
 from sondeval.tables.numbers import fill_warnings
 from sondeval.tables.table import Table, find_header, write_table
 from sondeval.tables.times import clock_seconds
+from sondeval.text import iso_time
 
 NAME = "sounding table"
 

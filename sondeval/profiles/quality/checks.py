@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
-from sondeval._words import counted
+from sondeval.arrays import Booleans, Floats
 from sondeval.errors import InputError
 from sondeval.profiles.quality.coverage import coverage_warnings
 from sondeval.profiles.quality.ordering import in_order
 from sondeval.profiles.quality.position import with_position
 from sondeval.profiles.quality.sensors import wetting_warnings, without_spikes
 from sondeval.profiles.sounding import Sounding
+from sondeval.text import counted
 
 _PRESSURE_RANGE = (0.001, 1100.0)
 _TEMPERATURE_RANGE = (130.0, 340.0)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sondeval._common import Floats
-from sondeval._words import counted
+from sondeval.arrays import Floats
 from sondeval.profiles.sounding import Sounding
+from sondeval.text import counted
 
 _LOW_BURST = 150.0
 _HIGHEST_GROUND = 480.0  # hPa

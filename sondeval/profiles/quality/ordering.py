@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
-from sondeval._words import counted
+from sondeval.arrays import Floats, Integers
 from sondeval.profiles.quality.spikes import spikes
 from sondeval.profiles.sounding import Sounding
+from sondeval.text import counted
 
 #: In ln p: 150 m at once, and 60 m/s, the fall just after a burst, on top.
 _PRESSURE_SPIKE = (0.02, 0.01)

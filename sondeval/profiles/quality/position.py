@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.geometry import distance_km, wrap_longitude
 from sondeval.profiles.sounding import Sounding

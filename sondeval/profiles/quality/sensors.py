@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats
-from sondeval._words import counted
+from sondeval.arrays import Floats
 from sondeval.profiles.quality.spikes import spikes
 from sondeval.profiles.sounding import Sounding
+from sondeval.text import counted
 
 # A floor, and a slope per unit of ln p (7 km): 12 K/km is steeper than air can cool.
 _TEMPERATURE_SPIKE = (3.0, 85.0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 
 _ZERO_CELSIUS = 273.15
 _NINES = (999, 999.9, 999.99, 9999, 9999.9, 99999, 99999.9)

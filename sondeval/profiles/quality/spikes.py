@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 
 #: Only a densely sampled flight can show that a run of up to three samples is a spike.
 _DENSE = 200

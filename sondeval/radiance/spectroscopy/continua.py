@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.radiance.spectroscopy.grid import Grid, radiation_term
 
 _LOSCHMIDT = 2.68675e19  # molecules cm⁻³

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.radiance.spectroscopy.grid import Grid
 

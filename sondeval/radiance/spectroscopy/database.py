@@ -8,8 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from sondeval._common import Floats, Integers, file_sha256
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
+from sondeval.files import file_sha256
 from sondeval.radiance.spectroscopy import continua
 from sondeval.radiance.spectroscopy.cross_sections import read_cross_sections
 from sondeval.radiance.spectroscopy.grid import Grid

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.radiance.instrument import LINE_SHAPE_REACH, line_shape
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.planck import SECOND_RADIATION_CONSTANT

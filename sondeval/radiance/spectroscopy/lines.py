@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.radiance.spectroscopy.grid import Grid, radiation_term
 from sondeval.radiance.spectroscopy.hitran import LineRecords, molar_mass, partition_sum
 from sondeval.radiance.spectroscopy.voigt import CUT_OFF, sum_lines

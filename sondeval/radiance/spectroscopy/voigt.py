@@ -9,7 +9,7 @@ import math
 import numba
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.radiance.spectroscopy.grid import Grid
 
 #: MT_CKD holds all absorption beyond this distance (cm⁻¹), and each line's pedestal within it.

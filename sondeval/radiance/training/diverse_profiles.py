@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.profiles.atmosphere import STANDARD_LEVELS
 from sondeval.profiles.climatology import ZONES, Climatology, climate_zone

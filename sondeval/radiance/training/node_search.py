@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 
 _MOST_NODES = 32
 #: A node that is already in use costs nothing, so it wins unless it leaves this many times the

@@ -12,9 +12,11 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array
 from threadpoolctl import threadpool_limits
 
-from sondeval._common import Integers, Progress, file_sha256, no_progress
 from sondeval._version import __version__
+from sondeval.arrays import Integers
 from sondeval.errors import InputError
+from sondeval.files import file_sha256
+from sondeval.progress import Progress, no_progress
 from sondeval.radiance.absorption_table import AbsorptionTable
 from sondeval.radiance.coefficient_file import load_fast_model, save_fast_model
 from sondeval.radiance.fast_model import FastModel

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Progress, no_progress, root_mean_square
+from sondeval.arrays import root_mean_square
+from sondeval.progress import Progress, no_progress
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.scene import Scene

@@ -7,8 +7,9 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from sondeval._common import Floats, Integers, file_sha256
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError, naming
+from sondeval.files import file_sha256
 from sondeval.profiles.atmosphere import STANDARD_LEVELS, Atmosphere
 from sondeval.profiles.trace_gases import trace_gases
 from sondeval.radiance import checked_netcdf as checked

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.atmosphere import STANDARD_LAYERS, STANDARD_LEVELS, Atmosphere
 from sondeval.profiles.humidity import from_frostpoint, from_relative_humidity
 from sondeval.profiles.trace_gases import trace_gases

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.radiance.absorption_table import AbsorptionTable
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.forward_model import Calibration

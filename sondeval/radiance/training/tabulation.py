@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.atmosphere import Atmosphere
 from sondeval.radiance import absorption_table as layout
 from sondeval.radiance.absorption_table import AbsorptionTable, Block

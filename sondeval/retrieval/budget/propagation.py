@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.radiance.instrument import Noise, banded_correlation, shipped_noise
 from sondeval.radiance.particles import Absorption

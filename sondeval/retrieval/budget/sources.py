@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.radiance.particles import Absorption, ParticleLayer
 from sondeval.radiance.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.surface import Emissivity

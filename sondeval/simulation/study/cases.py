@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.estimation import prior_covariance
 from sondeval.profiles import humidity
 from sondeval.profiles.completion import complete

@@ -6,11 +6,11 @@ from itertools import islice, product
 
 import numpy as np
 
-from sondeval._common import Progress, no_progress
 from sondeval.adequacy.assess import assess
 from sondeval.adequacy.policy import Policy
 from sondeval.adequacy.result import Decision
 from sondeval.profiles.sounding import Sounding
+from sondeval.progress import Progress, no_progress
 from sondeval.radiance.fast_model import FastModel
 from sondeval.radiance.particles import Absorption, ParticleLayer
 from sondeval.simulation.study.cases import CLIMATES, Case, make_case

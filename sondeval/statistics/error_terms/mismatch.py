@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.statistics.error_terms.persistence import (
     FEWEST_PAIRS,
     HOUR,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding
 from sondeval.statistics.error_terms.splines import SPLINES, splined

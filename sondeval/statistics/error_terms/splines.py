@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.optimize import brentq
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.regrid import distinct_levels
 
 SPLINES = ("linear", "cubic", "hermite")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.geometry import distance_km
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import (

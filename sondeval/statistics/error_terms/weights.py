@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import ndtr
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.statistics.pairs.resampling import FEWEST_LAUNCHES, Launches, mean_of_known, ratio
 
 #: θ is ln(σ / p), and for the GEV also ξ.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.error_terms.mismatch import InSpace, InTime, persistence_for, sites_of
 from sondeval.statistics.error_terms.persistence import (
     HOUR,

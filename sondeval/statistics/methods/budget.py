@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.error_terms import sparseness, weights
 from sondeval.statistics.error_terms.mismatch import InSpace, InTime, persistence_for
 from sondeval.statistics.error_terms.persistence import Persistence, Persistences

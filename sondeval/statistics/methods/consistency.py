@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.error_terms.mismatch import InSpace, InTime, persistence_for
 from sondeval.statistics.error_terms.persistence import Persistence
 from sondeval.statistics.pairs.comparison import compare, on_levels

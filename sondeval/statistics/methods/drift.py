@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.statistics.changes import FEWEST_POINTS, changes
 from sondeval.statistics.error_terms.mismatch import sites_of
 from sondeval.statistics.pairs.comparison import compare

@@ -5,7 +5,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.error_terms import sparseness, weights
 from sondeval.statistics.pairs.comparison import on_levels
 from sondeval.statistics.pairs.curves import Curves

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.pairs.comparison import Comparison, compare
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import ratio

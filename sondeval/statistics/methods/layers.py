@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.profiles.atmosphere import pressure_altitude
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.reading import Pairs

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.retrieval.result import Retrieval
 

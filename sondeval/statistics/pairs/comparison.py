@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Progress
+from sondeval.arrays import Booleans, Floats
 from sondeval.errors import InputError
 from sondeval.profiles.atmosphere import pressure_altitude
+from sondeval.progress import Progress
 from sondeval.statistics.pairs.curves import Curves, interpolated
 from sondeval.statistics.pairs.quantities import TEMPERATURE
 from sondeval.statistics.pairs.reading import Pairs

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 
 #: In ln p. A level this near beyond a profile's end, some 80 m, counts as measured.
 _REACH = 0.01

@@ -10,9 +10,10 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from sondeval._common import Booleans, Floats, Integers, Progress, no_progress
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.errors import InputError, naming
 from sondeval.formats._support.netcdf import attribute, check_whole_if_classic
+from sondeval.progress import Progress, no_progress
 from sondeval.statistics.pairs.quantities import TEMPERATURE, quantity_named
 from sondeval.statistics.pairs.resampling import Launches
 from sondeval.statistics.pairs.writing import VERSION, VERSION_ATTRIBUTE

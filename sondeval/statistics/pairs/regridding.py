@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.pairs.curves import Curves, Cuts, mean_exponential
 
 #: The price of a step in the correction, against that of a layer's misfit. With much less, real

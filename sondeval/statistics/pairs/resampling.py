@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import expit, logit, stdtrit
 
-from sondeval._common import Booleans, Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 
 #: With fewer, a statement stands in place of a number.
 FEWEST_LAUNCHES = 5

@@ -11,9 +11,10 @@ from typing import IO, Any
 import netCDF4
 import numpy as np
 
-from sondeval._common import Floats, written_whole
 from sondeval._version import __version__
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
+from sondeval.files import written_whole
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding
 from sondeval.spectra.observations import View

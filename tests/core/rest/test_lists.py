@@ -16,8 +16,8 @@ from django.utils import timezone
 from collocations.models import Matchup, Site, Upload
 from config.urls import RESOURCES
 from core.rest import tables
+from harness.made_files import pair_of_day, sounding_file
 from sondeval.geometry import distance_km
-from tests.made_files import pair_of_day, sounding_file
 from validation import verdicts
 from validation.models import Assessment, Ensemble
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.made_files import sounding_file
-from tests.running import Service, command, in_shell, installation, wait_for
+from harness.made_files import sounding_file
+from harness.running import Service, command, in_shell, installation, wait_for
 
-MANUAL = Path(__file__).parents[2] / "docs" / "api.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from sondeval import load_fast_model, read_spectra
-from sondeval._common import file_sha256
+from sondeval.files import file_sha256
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.training.pipeline import supported_channels
 from sondeval.simulation.flights import Truth

@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harness.datastore_stand_in import KEY, L1C, L2, SECRET, StandIn
 from sondeval import InputError
 from sondeval.datastore import package
 from sondeval.datastore.boxes import boxes_around
 from sondeval.datastore.client import DataStore
 from sondeval.datastore.errors import UnavailableError
 from sondeval.geometry import distance_km
-from tests.datastore_stand_in import KEY, L1C, L2, SECRET, StandIn
 
 NOON, HOUR = datetime(2020, 7, 1, 12, tzinfo=UTC), timedelta(hours=1)
 DATA = np.random.default_rng(0).bytes(1_000_000)

@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from benchmarks.manifest import differences, first_sounding
+from benchmarks.accuracy.manifest import differences, first_sounding
 from sondeval import read_soundings
 from sondeval.formats._support import bufr_reports
 from sondeval.formats.known import Known

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.real_retrievals import difference, musica_case
+from benchmarks.accuracy.real_retrievals import difference, musica_case
 from sondeval import read_soundings, read_spectra, retrieve, surface_emissivity
 
 

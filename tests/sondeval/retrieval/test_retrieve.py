@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.retrieval import errors, simulated_cases
+from benchmarks.accuracy.retrieval import errors, simulated_cases
 from sondeval import InputError, retrieval_dataset, retrieve
 from sondeval.profiles.humidity import from_dewpoint
 from sondeval.radiance.instrument import shipped_noise

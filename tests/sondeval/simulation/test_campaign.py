@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.campaign import members
+from benchmarks.accuracy.campaign import members
 from sondeval import InputError, read_file, retrieve
 from sondeval.simulation.campaign import plan_campaign, spectra_of, write_campaign
 from sondeval.simulation.true_error import error_against_truth

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_discrete_lyapunov
 
-from benchmarks import coverage, real_statistics
+from benchmarks.accuracy import coverage, real_statistics
 from sondeval.profiles import humidity
 from sondeval.simulation.ensembles import Linear, append, mean_temperature, sounding
 from sondeval.statistics.error_terms.persistence import HOUR, Series, fit_persistence, series_of

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import coverage
+from benchmarks.accuracy import coverage
 from sondeval.simulation.ensembles import Blurred, Linear, sounding
 from sondeval.statistics.analysis import analyse
 from tests.sondeval.statistics.support import changed

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from benchmarks.false_alarms import flagged
+from benchmarks.accuracy.false_alarms import flagged
 from sondeval.simulation.ensembles import Linear
 from sondeval.statistics.analysis import analyse, drift_flags, findings
 from sondeval.statistics.changes import changes

@@ -3,7 +3,7 @@ import pytest
 from scipy.interpolate import make_smoothing_spline
 from scipy.stats import genextreme
 
-from benchmarks import coverage, real_statistics
+from benchmarks.accuracy import coverage, real_statistics
 from sondeval.simulation.ensembles import Blurred, Linear, mean_temperature, sounding
 from sondeval.statistics.error_terms.sparseness import fit_sparseness, usable_twins
 from sondeval.statistics.error_terms.splines import splined

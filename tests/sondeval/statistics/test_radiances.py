@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.coverage import radiance_rows
+from benchmarks.accuracy.coverage import radiance_rows
 from sondeval import InputError, Policy, assess, evidence_dataset
-from sondeval.adequacy.result import in_band
 from sondeval.figures.statistics import panels
+from sondeval.spectra.bands import in_band
 from sondeval.spectra.planck import planck_slope
 from sondeval.statistics.methods.radiances import proposed_bias, radiance_statistics
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks import coverage
+from benchmarks.accuracy import coverage
 from sondeval.statistics.pairs.resampling import Launches
 from sondeval.statistics.results import Table
 

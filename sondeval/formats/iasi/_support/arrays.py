@@ -8,7 +8,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support import limits, netcdf
 from sondeval.formats._support.source import Source

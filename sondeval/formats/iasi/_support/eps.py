@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import DTypeLike
 
-from sondeval._common import Floats, Integers
-from sondeval._words import counted
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi._support.footprints import FOOTPRINTS_A_LINE, platform_name
+from sondeval.text import counted
 
 _SIGNATURE = bytes.fromhex("0100000200000CEB")
 _HEADER_BYTES = 3307

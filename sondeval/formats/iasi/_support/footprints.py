@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sondeval._common import Floats, Integers
-from sondeval._words import counted
+from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support import limits
 from sondeval.geometry import wrap_longitude
 from sondeval.spectra.observations import Keep, Views
+from sondeval.text import counted
 
 Times = NDArray[np.datetime64]
 

@@ -7,7 +7,7 @@ Each element is a base value, six bits for a width, and one increment of that wi
 
 import numpy as np
 
-from sondeval._common import Integers
+from sondeval.arrays import Integers
 from sondeval.formats._support import bufr
 from sondeval.formats._support.bufr import Subsets
 

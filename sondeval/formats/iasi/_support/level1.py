@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Booleans
+from sondeval.arrays import Booleans
 from sondeval.formats.iasi._support.eps import NativeFile, Record
 from sondeval.formats.iasi._support.footprints import make_views, since_2000
 from sondeval.spectra.observations import Views

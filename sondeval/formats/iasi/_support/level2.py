@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sondeval._common import Booleans, Floats
+from sondeval.arrays import Booleans, Floats
 from sondeval.errors import InputError
 from sondeval.formats.iasi._support.profiles import tidied
 from sondeval.profiles import humidity

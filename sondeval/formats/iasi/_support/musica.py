@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.formats.iasi._support.arrays import Arrays
 from sondeval.formats.iasi._support.footprints import one_platform
 from sondeval.formats.iasi._support.profiles import tidied

@@ -8,7 +8,7 @@ but each block is still (true, retrieved). Water's kernel is H₂O's response to
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
+from sondeval.arrays import Floats, Integers
 from sondeval.formats.iasi._support.arrays import Arrays
 
 _QUANTITIES = {"water_vapour": ("state_WVatm", "WV", 2), "temperature": ("state_Tatm", "Tatm", 1)}

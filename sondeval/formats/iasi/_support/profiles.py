@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sondeval._common import Floats
+from sondeval.arrays import Floats
 from sondeval.profiles.retrieved import RetrievedProfile
 
 _TEMPERATURES = (100.0, 400.0)  # K; a fill value that was scaled lies outside

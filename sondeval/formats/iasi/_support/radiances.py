@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval._common import Floats, Integers
-from sondeval._words import counted
+from sondeval.arrays import Floats, Integers
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.observations import Spectra
 from sondeval.spectra.planck import planck
+from sondeval.text import counted
 
 FROM_SI = 1e5  # W m⁻² sr⁻¹ m to mW m⁻² sr⁻¹ cm
 FIRST_CHANNEL_OF_BAND_3 = 5117

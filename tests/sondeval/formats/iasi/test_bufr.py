@@ -3,11 +3,11 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from harness import made_products as made
 from sondeval import InputError, View, read_file, read_spectra
 from sondeval.collocation import near_any
 from sondeval.formats._support import bufr, bufr_reports
 from sondeval.formats.iasi._support import full_spectra
-from tests import made_products as made
 from tests.sondeval.made_files import bufr_message
 
 RADIANCE = made.storable(made.blackbody([250, 260]))

@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from harness import made_products as made
 from sondeval import InputError, read_spectra
 from sondeval.collocation import near_any
-from tests import made_products as made
 
 RADIANCE = made.storable(made.blackbody(230 + 0.25 * np.arange(120)))
 

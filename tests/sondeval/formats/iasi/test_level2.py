@@ -2,9 +2,9 @@ import netCDF4
 import numpy as np
 import pytest
 
+from harness import made_products as made
 from sondeval import InputError, read_file
 from sondeval.collocation import near_any
-from tests import made_products as made
 
 GUESS, ESTIMATE = "eumetsat-first-guess", "eumetsat-optimal-estimation"
 BOTH = pytest.mark.parametrize("write", [made.l2_file, made.l2_netcdf_file])

@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
+from harness import made_products as made
 from sondeval import InputError, read_file
-from tests import made_products as made
 
 CASES = int(os.environ.get("SONDEVAL_FUZZ_CASES", 100))
 RADIANCE = made.blackbody(np.full(120, 280))

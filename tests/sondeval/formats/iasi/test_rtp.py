@@ -1,7 +1,7 @@
 import pytest
 
+from harness import made_products as made
 from sondeval import InputError, View, read_spectra
-from tests import made_products as made
 
 RADIANCE = made.blackbody([250, 260, 270])
 

@@ -5,9 +5,9 @@ import netCDF4
 import numpy as np
 import pytest
 
+from harness import made_products as made
 from sondeval import InputError, read_spectra
 from sondeval.cli.main import main
-from tests import made_products as made
 
 SPECTRA = made.blackbody([240, 260, 280, 280.5])
 RADIANCE = np.tile(SPECTRA, (30, 1))

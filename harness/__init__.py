@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: made-up files, stand-ins, and a running service."""

@@ -1,0 +1,1 @@
+"""Running the service: its processes, backups, health, metrics, demo and subcommands."""

@@ -1,0 +1,1 @@
+"""The subcommands that use the service's data. pyproject.toml joins them to ``sondeval``."""

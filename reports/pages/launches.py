@@ -1,0 +1,84 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from collocations import matching
+from collocations.models import Footprint, Launch, Matchup
+from collocations.sites import KM_PER_DEGREE
+from reports import summaries
+from reports.pages.paging import Page
+from sondeval.figures import flight
+from sondeval.geometry import distance_km
+from sondeval.profiles.clouds import cloud_warning
+from validation.advice import main_cause
+from validation.evidence import matchups_with_verdicts
+from validation.models import Decision
+from validation.plots import drawn
+
+_MARGIN_KM = 30  # so that a near miss is in the picture
+_MARKS = {
+    "accept": "✓ accepted",
+    "reject": "✕ rejected",
+    "inconclusive": "? inconclusive",
+    "not_tested": "not tested",
+}
+
+
+def launch_rows(launches: QuerySet[Launch], request: HttpRequest) -> dict[str, Any]:
+    """For the template ``reports/launch_table.html``."""
+    page = Page(launches.select_related("site").order_by("-launch_time", "-id"), request)
+    counts = summaries.tallies(
+        summaries.standing_matchups().filter(launch__in=list(page)), "launch"
+    )
+    return {"page": page, "rows": [(launch, counts.get(launch.pk)) for launch in page]}
+
+
+@require_safe
+def launch_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "reports/launches.html", launch_rows(Launch.objects.all(), request))
+
+
+@require_safe
+def launch_page(request: HttpRequest, pk: int) -> HttpResponse:
+    launch = get_object_or_404(Launch.objects.select_related("site"), pk=pk)
+    sounding = launch.sounding()
+    matchups = matchups_with_verdicts().filter(launch=launch, withdrawn=False)
+    page = Page(matchups.order_by("distance_km", "id"), request)
+    panels = [*flight.profiles(sounding), flight.track(sounding, _footprints(launch))]
+    context = {
+        "launch": launch,
+        "warnings": [*launch.warnings, *cloud_warning(sounding)],
+        "sources": launch.sources.select_related("upload"),
+        "page": page,
+        "rows": [(matchup, _advice(matchup)) for matchup in page],
+        "miss": None if page else matching.why_no_matchup(launch),
+        "figures": list(map(drawn, panels)),
+    }
+    return render(request, "reports/launch.html", context)
+
+
+def _advice(matchup: Matchup) -> str:
+    verdict = getattr(matchup, "verdict", None)
+    if not (verdict and verdict.assessment) or verdict.decision == Decision.ACCEPT:
+        return ""
+    return main_cause(verdict.assessment.decision, verdict.assessment.reasons).advice
+
+
+def _footprints(launch: Launch) -> dict[str, list[tuple[float, float]]]:
+    """Their positions, by the most favourable decision that this launch got on each."""
+    reach = launch.reach_km + _MARGIN_KM
+    belt = (launch.latitude - reach / KM_PER_DEGREE, launch.latitude + reach / KM_PER_DEGREE)
+    near = Footprint.objects.filter(
+        time__range=(launch.earliest, launch.latest), latitude__range=belt
+    )
+    theirs = launch.matchups.filter(withdrawn=False)
+    decided = set(theirs.values_list("footprint", "verdict__decision"))
+    groups: dict[str, list[tuple[float, float]]] = {name: [] for name in _MARKS.values()}
+    for pk, north, east in near.values_list("pk", "latitude", "longitude"):
+        if distance_km(launch.latitude, launch.longitude, north, east) <= reach:
+            marks = (name for decision, name in _MARKS.items() if (pk, decision) in decided)
+            groups.setdefault(next(marks, "other footprints"), []).append((north, east))
+    return groups

@@ -1,0 +1,81 @@
+from typing import Any, cast
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from collocations import intake, ownership
+from collocations.models import Launch, Sighting, Upload
+from collocations.widgets import LongSelect
+from core.jobs.runner import is_busy
+from reports.pages.paging import Page
+from sondeval.text import counted
+from validation.evidence import matchups_with_verdicts
+
+
+class DetailsForm(forms.ModelForm):
+    def __init__(self, request: HttpRequest, **options: Any) -> None:
+        super().__init__(request.POST if request.method == "POST" else None, **options)
+        cast(Any, self.fields["site"]).queryset = ownership.sites_of(cast(User, request.user))
+
+    class Meta:
+        model = Upload
+        fields = list(Upload.DETAILS)
+        widgets = {
+            "site": LongSelect,
+            "launch_time": forms.DateTimeInput({"type": "datetime-local", "step": 1}),
+            "date": forms.DateInput({"type": "date"}),
+        }
+
+
+def _may_post(request: HttpRequest, allowed: bool) -> bool:
+    if request.method == "POST" and not allowed:
+        raise PermissionDenied
+    return allowed
+
+
+def upload_list(request: HttpRequest) -> HttpResponse:
+    form = DetailsForm(request)
+    if _may_post(request, request.user.has_perm("collocations.add_upload")) and form.is_valid():
+        return _receive(request, form.cleaned_data)
+    page = Page(Upload.objects.select_related("owner").order_by("-id"), request)
+    busy = any(upload.status == Upload.Status.PENDING for upload in page)
+    return render(request, "reports/uploads.html", {"page": page, "busy": busy, "form": form})
+
+
+def _receive(request: HttpRequest, details: intake.Details) -> HttpResponse:
+    files, owner = request.FILES.getlist("file"), cast(User, request.user)
+    received = [intake.receive(file, file.name or "", owner, details) for file in files]
+    if not received:
+        messages.error(request, "Choose at least one file.")
+    new = sum(is_new for _, is_new in received)
+    if new:
+        messages.success(request, f"Received {counted(new, 'file')}.")
+    if old := len(received) - new:
+        messages.info(request, f"Here already: {counted(old, 'file')}.")
+    return redirect(received[0][0] if len(received) == 1 else "uploads")
+
+
+def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
+    upload, form = get_object_or_404(Upload, pk=pk), None
+    if _may_post(request, ownership.may_change(request.user, upload)) and upload.takes_details:
+        given = {name: getattr(upload, name) for name in Upload.DETAILS}
+        form = DetailsForm(request, initial=given)
+        if form.is_valid():
+            intake.supply(upload, form.cleaned_data)
+            return redirect(upload)
+    launches = Launch.objects.filter(pk__in=upload.sources.values("launch"))
+    footprints = Sighting.objects.filter(granule__upload=upload).values("footprint")
+    ours = matchups_with_verdicts().filter(Q(launch__in=launches) | Q(footprint__in=footprints))
+    context = {
+        "upload": upload,
+        "form": form,
+        "launches": launches.select_related("site").order_by("launch_time")[:20],
+        "page": Page(ours.filter(withdrawn=False).order_by("id"), request),
+        "busy": is_busy(),
+    }
+    return render(request, "reports/upload.html", context)

@@ -1,0 +1,1 @@
+"""What goes out by itself: the reports' documents, and mail."""
