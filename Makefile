@@ -6,14 +6,19 @@ BIN := .venv/bin
 # Modules are compiled as they are first used. Unless that is kept, each process takes seconds more.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test check
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/pytest -n $(PROCESSES) --dist loadfile --no-loadscope-reorder
+
+.PHONY: run test test-all check
 
 run: .venv/installed
 	@exec $(BIN)/sondeval serve --demo --port $(PORT)
 
 test: .venv/installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/pytest -n $(PROCESSES) --dist loadfile --no-loadscope-reorder $(TESTS)
+	$(PYTEST) -m "not slow" $(TESTS)
+
+test-all: .venv/installed
+	$(PYTEST) $(TESTS)
 
 check: .venv/installed
 	$(BIN)/ruff check .

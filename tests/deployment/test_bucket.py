@@ -2,8 +2,12 @@
 
 import hashlib
 
+import pytest
+
 from harness.running import command, wait_for
 from tests.deployment.compose import deployed
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_main_job_runs_with_no_shared_folder(tmp_path):

@@ -12,6 +12,8 @@ from harness.running import in_shell, query, upload_form, wait_for
 from tests.deployment.compose import SERVICES, deployed
 from tests.deployment.servers import answers, free_port
 
+pytestmark = pytest.mark.slow
+
 WORKERS = ("fresh-worker", "worker")
 
 

@@ -14,6 +14,8 @@ from harness.made_files import pair_of_day
 from harness.running import Service, command, installation, query, wait_for
 from sondeval.simulation.sodankyla import OVERPASS
 
+pytestmark = pytest.mark.slow
+
 
 def held(environment):
     """Every row by Django's own serializer, and the hash of every file."""

@@ -27,6 +27,7 @@ def is_running(pid):
     return True
 
 
+@pytest.mark.slow
 def test_first_use_then_ctrl_c_then_second_use(environment):
     with Service(environment, "--demo") as service:
         demo = wait_for(lambda: service.is_idle() and service.assessed(4))
@@ -54,7 +55,9 @@ def test_a_port_in_use_is_named(environment):
     assert f"port {port}" in result.stderr
 
 
-def test_what_was_ingested_while_nothing_ran_is_assessed_later(environment, tmp_path):
+def test_what_was_ingested_while_nothing_ran_is_assessed_later_and_so_is_an_upload(
+    environment, tmp_path
+):
     folder = tmp_path / "in"
     folder.mkdir()
     for name, content in (("a", sounding_file()), ("b", b""), ("c", spectrum_file())):
@@ -68,8 +71,11 @@ def test_what_was_ingested_while_nothing_ran_is_assessed_later(environment, tmp_
     assert statuses == ["done", "failed", "done"]
     with Service(environment) as service:
         assert service.assessed(1)[0]["decision"] == "accept"
+        service.upload("later", spectrum_file(time=OVERPASS + timedelta(minutes=5)))
+        assert [one["decision"] for one in service.assessed(2)] == ["accept", "accept"]
 
 
+@pytest.mark.slow
 def test_beats_sweep_finishes_the_work_of_a_killed_worker(environment):
     count = 30
     with Service(environment | {"SONDEVAL_JOB_SILENCE_SECONDS": "3"}) as service:

@@ -13,6 +13,8 @@ from pypdf import PdfReader
 from harness.running import Service, command, in_shell, installation, query, wait_for
 from tests.mail_server import mail_server
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def inbox():

@@ -11,6 +11,8 @@ from harness.made_files import pair_of_day, sounding_file
 from harness.running import Service, command, in_shell, installation, wait_for
 from sondeval.simulation import sodankyla
 
+pytestmark = pytest.mark.slow
+
 PASSWORD = secrets.token_hex(8)
 MARKUP = "<img src=x onerror=alert(1)>"
 

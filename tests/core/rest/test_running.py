@@ -11,6 +11,8 @@ import pytest
 from harness.made_files import sounding_file
 from harness.running import Service, command, in_shell, installation, wait_for
 
+pytestmark = pytest.mark.slow
+
 MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
 
 

@@ -10,6 +10,8 @@ from sondeval import assess, read_soundings, retrieve
 from sondeval.simulation.flights import FAULTS, Truth
 from tests.sondeval.support import codes
 
+pytestmark = pytest.mark.slow
+
 FLIGHTS = {
     "Payerne by night": "gruan/PAY-*RS41*20170712*",
     "Payerne by day": "gruan/PAY-*RS41*20171024*",

@@ -24,6 +24,7 @@ def command(made_spectroscopy, tmp_path, monkeypatch):
     return "train", "--lines", lines, "--scenes=100", "--test-scenes=2", "--jobs=1", "-o", output
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_resumes_and_gives_a_model_true_to_its_lines(
     run, run_json, command, made_spectroscopy, sounding_file, tmp_path, monkeypatch
 ):
@@ -75,6 +76,7 @@ def test_bad_input_exits_2_before_any_training(run, command, options, cause):
     assert "Training" not in err
 
 
+@pytest.mark.slow
 def test_lines_of_ozone_open_its_band_and_the_sondes_ozone_counts(
     run_json, command, made_spectroscopy, saved, sonde, truth, tmp_path
 ):
