@@ -175,6 +175,7 @@ def test_the_command(server, capsys, work):
     assert Matchup.objects.exists()
 
 
+@pytest.mark.slow
 def test_dropped_and_fetched_orbits_end_as_assessed_matchups_with_a_real_worker(tmp_path):
     first, second = made_orbits.scan(), made_orbits.scan()
     second.seconds[:] += 600

@@ -68,6 +68,7 @@ def test_the_bias_can_be_left_out(simulated, model):
     assert added == pytest.approx(model.calibration.bias[model.calibration.usable], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_line_by_line_agrees_with_the_fast_model(simulated, shared, model, tmp_path):
     bands = np.r_[channels_between(720, 740), channels_between(900, 920)]
     save_fast_model(model.select(bands), tmp_path / "few.nc")

@@ -69,6 +69,7 @@ def test_the_skin_jacobian_agrees_with_finite_differences(model):
     assert jacobians.radiance == pytest.approx(model.radiance(SCENE), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_oss_agrees_with_line_by_line_on_profiles_left_out(shared, model, line_by_line):
     left_out = left_out_of_training(read_diverse_profiles(shared / "spectroscopy" / FILE_NAME))
     # Each takes a quarter of the band, for speed; the benchmark has all 16 on all of it.

@@ -9,6 +9,7 @@ from tests.sondeval.support import kelvin_apart, rms
 
 
 @pytest.mark.parametrize(("name", "limit"), [("kcarta_tropical", 0.2), ("iasi_20200321_a", 0.3)])
+@pytest.mark.slow
 def test_the_water_band_agrees_with_kcarta_and_sarta(line_by_line, references, name, limit):
     """SARTA's spectrum ends at 1702.5 cm⁻¹."""
     reference = references[name]
