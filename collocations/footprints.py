@@ -98,6 +98,8 @@ def stored_retrieval(profile: RetrievedProfile) -> Retrieval:
         flags=list(map(printable, profile.flags)),
         temperature_dofs=finite_or_none(profile.temperature_dofs),
         humidity_dofs=finite_or_none(profile.humidity_dofs),
+        temperature_quality=profile.temperature_quality,
+        humidity_quality=profile.humidity_quality,
         simulated=profile.simulated,
         profile_sha256=arrays.save_retrieved(profile),
     )

@@ -52,6 +52,8 @@ L2_11 = {
     "FLG_CLDNES": (205347, "u1", 0), "FLG_FGCHECK": (205947, ">u2", 0),
     "FLG_IASIBAD": (206187, "u1", 0), "FLG_ITCONV": (206427, "u1", 0),
     "FLG_LANSEA": (206547, "u1", 0), "FLG_RETCHECK": (207147, ">u2", 0),
+    "FG_QI_ATMOSPHERIC_TEMPERATURE": (97222, "u1", 1),
+    "FG_QI_ATMOSPHERIC_WATER_VAPOUR": (97342, "u1", 1),
 }  # fmt: skip
 L2_10 = {
     "DEGRADED_PROC_MDR": (21, "u1", 0),
@@ -61,6 +63,7 @@ L2_10 = {
     "EARTH_LOCATION": (78641, ">i4", 4), "FLG_FINCHC": (81761, ">u4", 0),
     "FLG_IASIBAD": (82361, ">u2", 0), "FLG_IASICLR": (82721, "u1", 0),
     "FLG_ITCONV": (82961, "u1", 0), "FLG_ITRBOU": (83081, "u1", 0), "FLG_LANSEA": (83201, "u1", 0),
+    "FLG_QUAL": (83561, "u1", 0), "FLG_RESID": (83681, "u1", 0),
 }  # fmt: skip
 
 
@@ -286,7 +289,9 @@ def l2_fields(line, state, version=11):
         "EARTH_LOCATION": np.c_[line.latitude, line.longitude],
         "FLG_CLDNES": each,
         "FLG_ITCONV": each * (5 if version == 11 else 2),
-        "FLG_LANSEA": each,
+        "FG_QI_ATMOSPHERIC_TEMPERATURE": 1.2 * each,
+        "FG_QI_ATMOSPHERIC_WATER_VAPOUR": 2.7 * each,
+        **dict.fromkeys(("FLG_LANSEA", "FLG_QUAL", "FLG_RESID"), each),
         **dict.fromkeys(("FLG_FGCHECK", "FLG_RETCHECK", "FLG_IASIBAD"), 0 * each),
     }
 
@@ -342,6 +347,7 @@ def l2_netcdf_file(path, where, **fields):
         for name in lines[0].keys() - {"ANGULAR_RELATION", "EARTH_LOCATION"}
     }
     variables["flag_landsea"] = variables.pop("flag_lansea")
+    variables["fg_qi_atmospheric_water_vapour"] = variables.pop("fg_qi_atmospheric_water_vapor")
     variables |= {"lat": where.latitude, "lon": where.longitude, "satellite_zenith": where.zenith}
     grid = (100 * state.pressure, "Pa")
     with _netcdf(
@@ -363,7 +369,8 @@ def _statistical(where):
     clock = _clock(where.seconds[:, 0])
     return (
         (pressure, "hPa"),
-        {"T": (temperature, "K"), "W": (water, "kg/kg"), "Ts": np.full(shape[:2], 290)},
+        {"T": (temperature, "K"), "W": (water, "kg/kg")}
+        | {name: np.full(shape[:2], one) for name, one in (("Ts", 290), ("QT", 1.2), ("QW", 2.7))},
         {"SensingTime_day": clock["f0"], "SensingTime_msec": clock["f1"]},
         {"FLG_IASIBAD": np.eye(1, 120 * len(where)).reshape(shape[:2])},
     )
@@ -522,4 +529,4 @@ def l2_message(**changes):
     for rank, level in enumerate([(30000, 230, 2e-4), (85000, 280, 6e-3), (100000, 288, 0.01)], 1):
         names = ("pressure", "airTemperature", "mixingRatio")
         values |= {f"#{rank}#{name}": value for name, value in zip(names, level, strict=True)}
-    return bufr_message([*head, 103003, 7004, 12101, 13002], values | changes)
+    return bufr_message([*head, 40066, 40067, 103003, 7004, 12101, 13002], values | changes)

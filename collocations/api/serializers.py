@@ -168,5 +168,7 @@ class RetrievalSerializer(serializers.ModelSerializer):
             "flags",
             "temperature_dofs",
             "humidity_dofs",
+            "temperature_quality",
+            "humidity_quality",
             "simulated",
         ]

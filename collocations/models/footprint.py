@@ -68,6 +68,12 @@ class Retrieval(models.Model):
     flags = models.JSONField(default=list)
     temperature_dofs = models.FloatField(null=True)
     humidity_dofs = models.FloatField(null=True)
+    temperature_quality = models.FloatField(
+        null=True, help_text="EUMETSAT's indicator. Smaller is better; it advises under 2."
+    )
+    humidity_quality = models.FloatField(
+        null=True, help_text="EUMETSAT's indicator. Smaller is better; it advises under 4."
+    )
     simulated = models.BooleanField()
     inputs = models.CharField(max_length=300, help_text="The hashes of what it came from.")
     profile_sha256 = models.CharField(max_length=64, blank=True)

@@ -24,6 +24,8 @@ def _profile(profile: RetrievedProfile) -> dict[str, Any]:
         "flags": list(profile.flags),
         "temperature_dofs": profile.temperature_dofs,
         "humidity_dofs": profile.humidity_dofs,
+        "temperature_quality": profile.temperature_quality,
+        "humidity_quality": profile.humidity_quality,
     }
 
 

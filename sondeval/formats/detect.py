@@ -14,6 +14,7 @@ from sondeval.errors import InputError, naming
 from sondeval.formats._support import archives, limits, netcdf
 from sondeval.formats._support.archives import Member
 from sondeval.formats._support.source import Source
+from sondeval.formats.iasi import registry as iasi
 from sondeval.formats.iasi.registry import IASI_FORMATS, IasiProduct
 from sondeval.formats.known import NOTHING_KNOWN, Known
 from sondeval.formats.sondes import stream
@@ -161,7 +162,7 @@ def _recognised(
             return SondeFile(member, source, sonde)
     for product in IASI_FORMATS:
         if product.recognises(source):
-            return partial(product.read, source, keep)
+            return partial(iasi.read, product, source, keep)
     for sonde in SONDE_FORMATS:
         if sonde.recognises(source):
             return SondeFile(member, source, sonde)

@@ -23,7 +23,8 @@ class RetrievedProfile:
     ``product`` is one of :data:`PRODUCTS`. Kernels are (level, true level). Water's
     kernel and error are in ln q. ``usable`` is False where the product's own flags say not to use
     it, and ``flags`` then says why. The noise is the random part of the error, without smoothing.
-    ``cross_kernel`` is the response of ln q to the true temperature.
+    ``cross_kernel`` is the response of ln q to the true temperature. The two qualities are
+    EUMETSAT's indicators: smaller is better, and it advises under 2 and under 4.
     """
 
     product: str
@@ -44,6 +45,8 @@ class RetrievedProfile:
     temperature_noise: Floats | None = None
     water_vapour_noise: Floats | None = None
     cross_kernel: Floats | None = None
+    temperature_quality: float | None = None
+    humidity_quality: float | None = None
 
     @property
     def temperature_dofs(self) -> float | None:

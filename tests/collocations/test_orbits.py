@@ -80,7 +80,9 @@ def test_a_retrieval_is_not_tested_until_its_spectrum_comes(launch, spectra, pro
     matchup = Matchup.objects.get()
     assert (matchup.verdict.decision, matchup.simulated) == ("accept", True)
     assert (matchup.distance_km, matchup.time_offset_s) == pytest.approx((0, 0), abs=1e-3)
-    assert matchup.footprint.retrievals.count() == 2
+    rows = matchup.footprint.retrievals.all()
+    assert [(one.temperature_quality, one.humidity_quality) for one in rows] == [(1.2, 2.7)] * 2
+    assert rows[0].profile().humidity_quality == 2.7
 
 
 def test_a_later_retrieval_joins_its_spectrums_footprint(launch, spectra, profiles):

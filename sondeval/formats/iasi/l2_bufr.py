@@ -18,12 +18,12 @@ NAME = "IASI L2 BUFR"
 
 #: The message does not say which of EUMETSAT's methods made a profile.
 _PRODUCT = "eumetsat"
-_REJECTED = (2, 4)
 
 # WMO table B.
 _PRESSURE, _TEMPERATURE, _SPECIFIC_HUMIDITY, _MIXING_RATIO = 7004, 12101, 13001, 13002
 _SURFACE_PRESSURE, _SKIN_TEMPERATURE, _LAND_OR_SEA = 10004, 12061, 8012
 _CLOUDINESS, _BAD_SPECTRUM, _CONVERGENCE = 40046, 40047, 40051
+_HUMIDITY_QUALITY, _TEMPERATURE_QUALITY = 40066, 40067
 
 
 def _levels(subsets: Subsets) -> Integers:
@@ -42,7 +42,8 @@ def read(messages: Iterable[Subsets], keep: Keep) -> Retrievals:
     for subsets in messages:
         surface = subsets.first(_LAND_OR_SEA)
         land = np.select([surface == 0, surface == 1, surface == 2], [1, 0, 0.5], np.nan)
-        cloud = cloud_fraction(np.full_like(land, np.nan), subsets.first(_CLOUDINESS))
+        # WMO's code table counts from 0, and EUMETSAT's own flag from 1.
+        cloud = cloud_fraction(np.full_like(land, np.nan), subsets.first(_CLOUDINESS) + 1)
         rows = selection.choose(bufr_footprints.views(subsets, selection.total, land, cloud, False))
         platforms |= bufr_footprints.platforms(subsets)
         check_room(len(profiles) + len(rows), len(subsets.descriptors))
@@ -66,8 +67,9 @@ def _profiles(subsets: Subsets) -> level2.Profiles:
         subsets.first(_SKIN_TEMPERATURE),
         {
             level2.BAD_SPECTRUM: subsets.first(_BAD_SPECTRUM) > 0,
-            level2.NOT_ACCEPTED: np.isin(subsets.first(_CONVERGENCE), _REJECTED),
+            level2.NOT_ACCEPTED: subsets.first(_CONVERGENCE) < level2.CONVERGED_AND_ACCEPTED,
         },
+        quality=(subsets.first(_TEMPERATURE_QUALITY), subsets.first(_HUMIDITY_QUALITY)),
     )
     pressure, surface = subsets.values[:, at - 1] / 100, subsets.first(_SURFACE_PRESSURE) / 100
     return level2.profiles([estimate], pressure, surface, "", simulated=False)

@@ -1,4 +1,4 @@
-"""IASI level 2 soundings in EUMETSAT's native format, versions 10 and 11."""
+"""IASI level 2 soundings in EUMETSAT's native format, versions 3, 4, 10 and 11."""
 
 from collections.abc import Mapping, Sequence
 
@@ -27,6 +27,7 @@ _GRIDS, _DEGRADED_LINE = 1, 20
 _STATISTICAL_TEMPERATURE = 0b100001  # FLG_FINCHC: by regression or by neural network
 _SPOILT_SPECTRUM = 1 << 13 | 0b11  # FLG_IASIBAD: major degradation, missing, or flagged by level 1
 _CONVERGED_AND_ACCEPTED = 2
+_UNSUCCESSFUL, _BEYOND_THRESHOLD = 0, (5, 6)  # FLG_QUAL
 
 
 def recognises(source: Source) -> bool:
@@ -36,7 +37,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, keep: Keep) -> Retrievals:
     selection = Selection(keep, needs_angle=False)
     with eps.open_native(source) as file:
-        version = file.format_version(10, 11)
+        version = max(file.format_version(3, 4, 10, 11), 10)  # 3 and 4 have the layout of 10
         grids = _grids(file, version)
         fields, end = layout(version, *map(len, grids))
         lines = file.scan_lines(lambda size: size >= end)
@@ -47,7 +48,7 @@ def read(source: Source, keep: Keep) -> Retrievals:
         def kept(name: str) -> Floats:
             one = fields[name]
             values = one.factor * file.of_footprints(lines, rows, one.offset, one.dtype, one.count)
-            return values if "ATMOSPHERIC" in name else values[:, 0]
+            return values if name.removeprefix("FG_").startswith("ATMOSPHERIC") else values[:, 0]
 
         found = (_of_format_10 if version == 10 else level2.estimates)(kept, levels)
         surface = kept("SURFACE_PRESSURE")
@@ -107,10 +108,16 @@ def _of_format_10(field: level2.Fields, levels: level2.Levels) -> list[level2.Es
         field("ATMOSPHERIC_TEMPERATURE"), field("ATMOSPHERIC_WATER_VAPOUR")
     )
     statistical, skin = has("FLG_FINCHC", _STATISTICAL_TEMPERATURE), field("SURFACE_TEMPERATURE")
-    shared = {level2.BAD_SPECTRUM: has("FLG_IASIBAD", _SPOILT_SPECTRUM)}
+    quality = field("FLG_QUAL")
+    shared = {
+        level2.BAD_SPECTRUM: has("FLG_IASIBAD", _SPOILT_SPECTRUM),
+        "the retrieval is flagged as unsuccessful": quality == _UNSUCCESSFUL,
+        "the errors are larger than EUMETSAT's threshold": np.isin(quality, _BEYOND_THRESHOLD),
+    }
     iterated = shared | {
         level2.NOT_ACCEPTED: field("FLG_ITCONV") != _CONVERGED_AND_ACCEPTED,
         level2.OUT_OF_BOUNDS: field("FLG_ITRBOU") > 0,
+        "the residuals did not pass their check": field("FLG_RESID") == 0,
     }
     return [
         level2.Estimate(

@@ -32,8 +32,8 @@ def read(source: Source, keep: Keep) -> Retrievals:
 
         def kept(native_name: str) -> Floats:
             name = native_name.lower().replace("flg_", "flag_").replace("vapour", "vapor")
-            if "atmospheric" not in name:
-                return arrays.each(name)[rows]
+            if not name.removeprefix("fg_").startswith("atmospheric"):
+                return arrays.each(name, native_name.lower())[rows]
             is_water = name.endswith("vapor")
             if name.startswith("fg_") and name not in arrays:
                 return np.full((len(rows), len(grids[is_water])), np.nan)

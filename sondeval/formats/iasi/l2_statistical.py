@@ -60,6 +60,10 @@ class _Format:
                 water,
                 arrays.each(f"{self.state}Ts")[rows],
                 {level2.BAD_SPECTRUM: arrays.each(f"{self.flags}FLG_IASIBAD")[rows] > 0},
+                quality=(
+                    arrays.each(f"{self.state}QT")[rows],
+                    arrays.each(f"{self.state}QW")[rows],
+                ),
             )
             # The levels follow the ground, so none is under it.
             pressure, surface = kept(self.pressure, "pressure", "hPa"), np.full(len(rows), np.nan)

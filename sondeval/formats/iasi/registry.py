@@ -1,5 +1,6 @@
 """Every IASI format, in the order in which they are tried."""
 
+from dataclasses import replace
 from typing import Protocol
 
 from sondeval.formats._support.source import Source
@@ -18,6 +19,7 @@ from sondeval.formats.iasi import (
 )
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.spectra.observations import Keep, Spectra
+from sondeval.text import counted
 
 IasiProduct = Spectra | Retrievals
 
@@ -44,3 +46,14 @@ IASI_FORMATS: tuple[IasiFormat, ...] = (
     spectrum_table,
     refused,
 )
+
+
+def read(product: IasiFormat, source: Source, keep: Keep) -> IasiProduct:
+    content = product.read(source, keep)
+    if isinstance(content, Retrievals) and (absent := content.profiles.count(())):
+        warning = (
+            f"At {absent:,} of the {counted(len(content), 'footprint')} read, the retrieval "
+            "failed or was not tried: there is no profile."
+        )
+        return replace(content, warnings=(*content.warnings, warning))
+    return content

@@ -99,7 +99,9 @@ class NativeFile:
 
     def format_version(self, *supported: int) -> int:
         if (version := self.number("FORMAT_MAJOR_VERSION")) not in supported:
-            known = " and ".join(map(str, supported))
+            known = f"{', '.join(map(str, supported[:-1]))} and {supported[-1]}".removeprefix(
+                " and "
+            )
             raise InputError(f"format version {version} is not supported, only {known}")
         return version
 

@@ -47,7 +47,8 @@ def _format_10(temperatures: int, humidities: int, ozones: int, emissivities: in
         19,  # the line's mode, attitude and altitude
         *_GEOLOCATION,
         _gap(18), _flag("FINCHC", 4), _gap(1), _flag("IASIBAD", 2), _gap(1), _flag("IASICLR"),
-        _gap(1), _flag("ITCONV"), _flag("ITRBOU"), _flag("LANSEA"),
+        _gap(1), _flag("ITCONV"), _flag("ITRBOU"), _flag("LANSEA"), _gap(2), _flag("QUAL"),
+        _flag("RESID"),
     ]  # fmt: skip
 
 
@@ -62,7 +63,9 @@ def _format_11(temperatures: int, humidities: int, ozones: int, emissivities: in
 
     return [
         *state("FG_"),
-        _gap(4),  # quality indicators
+        ("FG_QI_ATMOSPHERIC_TEMPERATURE", 1, 1, 0.1),
+        ("FG_QI_ATMOSPHERIC_WATER_VAPOUR", 1, 1, 0.1),
+        _gap(2),  # the indicators of ozone and of the skin
         *state(""),
         _gap(2 * (6 + emissivities)),  # columns of gases, and emissivities
         *_CLOUD_AND_GROUND,

@@ -22,11 +22,15 @@ Profiles = tuple[tuple[RetrievedProfile, ...], ...]
 Fields = Callable[[str], Floats]
 
 _LOWEST_LEVEL_HPA = (250, 1200)
+_NO_INDICATOR = 25.45  # a byte's fill value, in tenths
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """One product at many footprints, in K and mol/mol. ``faults`` says where each holds."""
+    """One product at many footprints, in K and mol/mol. ``faults`` says where each holds.
+
+    ``quality`` is the indicators of temperature and of humidity.
+    """
 
     product: str
     temperature: Floats
@@ -34,6 +38,7 @@ class Estimate:
     skin_temperature: Floats
     faults: Mapping[str, Booleans]
     prior: "Estimate | None" = None
+    quality: tuple[Floats, Floats] | None = None
 
 
 class Levels:
@@ -63,12 +68,14 @@ def estimates(field: Fields, levels: Levels) -> list[Estimate]:
         return *levels.spread(*air), field(f"{prefix}SURFACE_TEMPERATURE")
 
     shared = {BAD_SPECTRUM: field("FLG_IASIBAD") > 0}
-    guess = Estimate(FIRST_GUESS, *state("FG_"), shared | {OUT_OF_BOUNDS: field("FLG_FGCHECK") > 0})
+    quality = field("FG_QI_ATMOSPHERIC_TEMPERATURE"), field("FG_QI_ATMOSPHERIC_WATER_VAPOUR")
+    bounds = {OUT_OF_BOUNDS: field("FLG_FGCHECK") > 0}
+    guess = Estimate(FIRST_GUESS, *state("FG_"), shared | bounds, quality=quality)
     faults = shared | {
         NOT_ACCEPTED: field("FLG_ITCONV") != CONVERGED_AND_ACCEPTED,
         OUT_OF_BOUNDS: field("FLG_RETCHECK") > 0,
     }
-    return [guess, Estimate(OPTIMAL_ESTIMATION, *state(""), faults, guess)]
+    return [guess, Estimate(OPTIMAL_ESTIMATION, *state(""), faults, guess, quality)]
 
 
 def profiles(
@@ -102,10 +109,17 @@ def profiles(
             simulated=simulated,
             temperature_prior=_given(one.prior.temperature[row]) if one.prior else None,
             water_vapour_prior=_given(one.prior.water_vapour[row]) if one.prior else None,
+            temperature_quality=_indicator(one.quality[0][row]) if one.quality else None,
+            humidity_quality=_indicator(one.quality[1][row]) if one.quality else None,
         )
         return tidied(raw, surface[row])
 
     return tuple(sum((profile(one, row) for one in found), ()) for row in range(len(surface)))
+
+
+def _indicator(value: float) -> float | None:
+    """Rounded, so that a stored 2.0 is not under a limit of 2."""
+    return round(float(value), 4) if 0 <= value < _NO_INDICATOR else None
 
 
 def _given(values: Floats) -> Floats | None:

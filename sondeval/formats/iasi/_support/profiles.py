@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from sondeval.arrays import Floats
+from sondeval.profiles.quality.plausibility import screened
 from sondeval.profiles.retrieved import RetrievedProfile
 
-_TEMPERATURES = (100.0, 400.0)  # K; a fill value that was scaled lies outside
-_MOST_WATER = 0.2  # mol/mol
+#: The largest packed values, once scaled: 16 bits of 0.01 K, and 32 bits of kg/kg as mol/mol.
+_KELVIN_FILL, _WATER_FILL = 655.35, (0.998, 1.0)
 
 
 def _kelvin(values: Floats) -> Floats:
-    return np.where((values > _TEMPERATURES[0]) & (values < _TEMPERATURES[1]), values, np.nan)
+    return np.where((values > 0) & ~np.isclose(values, _KELVIN_FILL), values, np.nan)
 
 
 def tidied(raw: RetrievedProfile, surface_hpa: float = np.nan) -> tuple[RetrievedProfile, ...]:
@@ -22,11 +23,12 @@ def tidied(raw: RetrievedProfile, surface_hpa: float = np.nan) -> tuple[Retrieve
     Zero humidity is missing: it is what coarse packing makes of a dry level.
     """
     water = raw.water_vapour
+    is_fill = (water <= 0) | ((water > _WATER_FILL[0]) & (water <= _WATER_FILL[1]))
     skin = float(_kelvin(np.array(raw.skin_temperature, float)))
     raw = replace(
         raw,
         temperature=_kelvin(raw.temperature),
-        water_vapour=np.where((water > 0) & (water < _MOST_WATER), water, np.nan),
+        water_vapour=np.where(is_fill, np.nan, water),
         skin_temperature=None if np.isnan(skin) else skin,
     )
     levels = np.flatnonzero((raw.pressure > 0) & ~(raw.pressure > surface_hpa))
@@ -37,7 +39,7 @@ def tidied(raw: RetrievedProfile, surface_hpa: float = np.nan) -> tuple[Retrieve
     for field in fields(raw):
         if isinstance(values := getattr(raw, field.name), np.ndarray):
             ordered[field.name] = values[levels] if values.ndim == 1 else values[levels][:, levels]
-    return (replace(raw, **ordered),)
+    return (screened(replace(raw, **ordered)),)
 
 
 def land_fraction(surface_type: Floats) -> Floats:

@@ -117,7 +117,7 @@ def test_the_newer_sequence_unpacks_as_eccodes_unpacks_it():
 
 
 def test_level_2(saved):
-    flags = {"#1#convergenceOfTheIterativeRetrieval": [5, 4], "#1#cloudinessSummary": [1, 4]}
+    flags = {"#1#convergenceOfTheIterativeRetrieval": [5, 4], "#1#cloudinessSummary": [0, 3]}
     found = read_file(saved(made.l2_message(**flags) + bufr_message([45.0])))
     (good,), (rejected,) = found.profiles
     assert good.pressure.tolist() == [300, 850]
@@ -126,3 +126,20 @@ def test_level_2(saved):
     assert (good.usable, rejected.usable) == (True, False)
     assert (found.views.cloud_fraction.tolist(), found.views[0].land_fraction) == ([0, 1], 0)
     assert "separate files" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("convergence", "usable", "cloudiness", "cloud"),
+    [(0, False, 0, 0), (1, False, 1, 0), (2, False, 2, 0.5), (3, False, 3, 1), (5, True, 2, 0.5)],
+)
+def test_level_2_follows_wmo_code_tables(saved, convergence, usable, cloudiness, cloud):
+    flags = {
+        "#1#convergenceOfTheIterativeRetrieval": convergence,
+        "#1#cloudinessSummary": cloudiness,
+        "#1#qualityIndicatorForAtmosphericTemperature": 1.2,
+        "#1#qualityIndicatorForAtmosphericWaterVapour": 2.7,
+    }
+    found = read_file(saved(made.l2_message(**flags)))
+    (profile,) = found[0]
+    assert (profile.usable, found.views[0].cloud_fraction) == (usable, cloud)
+    assert (profile.temperature_quality, profile.humidity_quality) == (1.2, 2.7)

@@ -84,6 +84,51 @@ def test_format_10_says_which_method_made_its_one_profile(path):
     assert found.views.degraded.all()
 
 
+@pytest.mark.parametrize("version", [3, 4, 10])
+def test_the_older_formats_flag_residuals_and_quality(path, version):
+    fields = {"FLG_RESID": at(7, 0, 1), "FLG_QUAL": np.r_[0:7, np.ones(113)]}
+    made.l2_file(path, made.scan(), version=version, **fields)
+    found = read_file(path, lambda views: views.index < 9)
+    assert [at for at, (one,) in enumerate(found.profiles) if not one.usable] == [0, 5, 6, 7]
+    assert (found[7][0].flags, found[7][0].temperature_quality) == (
+        ("the residuals did not pass their check",), None,
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "write", [made.l2_file, made.l2_netcdf_file, made.l2_hdf5_file, made.l2_climate_file]
+)
+def test_quality_indicators_are_kept(path, write):
+    found = read_file(write(path, made.scan()), lambda views: views.index == 5)
+    assert {(one.temperature_quality, one.humidity_quality) for one in found[0]} == {(1.2, 2.7)}
+
+
+@BOTH
+def test_a_diverged_retrieval_is_unusable_whatever_its_flags_say(path, write):
+    air = made.air()
+    air.temperature[1, 90], air.mixing_ratio[2, 90], air.temperature[3, 90] = 380, 0.3, 655.35
+    fields = {
+        "SURFACE_TEMPERATURE": at(0, 520, 290), "FG_QI_ATMOSPHERIC_TEMPERATURE": at(3, np.nan, 2),
+        "ATMOSPHERIC_TEMPERATURE": air.temperature, "ATMOSPHERIC_WATER_VAPOUR": air.mixing_ratio,
+    }  # fmt: skip
+    found = read_file(write(path, made.scan(), **fields), lambda views: views.index < 4)
+    skin, hot, wet, filled = (estimate for _, estimate in found.profiles)
+    assert [one.usable for one in (skin, hot, wet, filled)] == [False, False, False, True]
+    assert skin.flags == ("a skin temperature of 520 K is not plausible",)
+    assert np.isnan([hot.temperature[90], wet.water_vapour[90], filled.temperature[90]]).all()
+    assert (wet.temperature_quality, filled.temperature_quality) == (2, None)
+
+
+def test_real_musica_retrievals_that_diverged_and_that_failed(shared):
+    folder = shared / "field" / "retrievals"
+    (diverged,) = read_file(folder / "MOTIV-complex-eigenvecors.nc")[0]
+    assert not diverged.usable
+    assert "7,277 K" in diverged.flags[0]
+    failed = read_file(folder / "MOTIV-invalid-altitude.nc")
+    assert failed[0] == ()
+    assert "failed" in failed.warnings[0]
+
+
 def test_levels_may_run_upwards(path):
     air = made.air()
     upwards = made.Air(*(values[..., ::-1] for values in vars(air).values()))
