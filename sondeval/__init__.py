@@ -24,7 +24,7 @@ from sondeval.formats.known import Known
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding, Soundings
-from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.radiance.instrument import Noise
 from sondeval.radiance.supplied_file import load_calculated
 from sondeval.radiance.surface import SURFACES, Emissivity, surface_emissivity

@@ -5,7 +5,7 @@ from functools import lru_cache
 import sondeval
 from collocations import storage
 from collocations.models import Site
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.surface import surface_emissivity
 
 

@@ -10,7 +10,7 @@ from sondeval.adequacy.result import Assessment, Decision, Reason
 from sondeval.profiles.clouds import cloud_warning
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
-from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.radiance.forward_model import ForwardModel
 from sondeval.radiance.instrument import Noise, shipped_noise
 from sondeval.radiance.scene import Scene

@@ -10,7 +10,7 @@ from sondeval.cli.output import Report
 from sondeval.collocation import Separation
 from sondeval.errors import InputError
 from sondeval.profiles.sounding import Sounding
-from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.radiance.forward_model import ForwardModel
 from sondeval.radiance.supplied_file import load_calculated
 from sondeval.spectra.observations import View

@@ -13,7 +13,7 @@ from sondeval.errors import InputError, naming
 from sondeval.formats.detect import read_soundings, read_spectra
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
-from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.radiance.particles import Absorption
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sondeval.cli.output import Report
 from sondeval.errors import InputError
-from sondeval.radiance.coefficient_file import load_fast_model, save_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model, save_fast_model
 from sondeval.radiance.training.calibration import calibrated
 from sondeval.radiance.training.cross_check import bands, cross_check
 from sondeval.radiance.training.references import read_reference

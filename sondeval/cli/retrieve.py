@@ -7,7 +7,7 @@ import numpy as np
 
 from sondeval.cli import options, sounding_options, spectrum_options
 from sondeval.cli.output import Report, write_dataset
-from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.retrieval.dataset import retrieval_dataset
 from sondeval.retrieval.result import Retrieval
 from sondeval.retrieval.retrieve import SETUPS, SURFACE_PRESSURES, retrieve

@@ -10,7 +10,7 @@ from sondeval.errors import InputError
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.profiles.completion import complete
 from sondeval.progress import Progress, no_progress
-from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied_file import save_calculated
 from sondeval.radiance.surface import footprint_emissivity

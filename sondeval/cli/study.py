@@ -6,7 +6,7 @@ from typing import Any
 
 from sondeval.cli import options
 from sondeval.cli.output import Report, progress_bar, shown
-from sondeval.radiance.coefficient_file import load_fast_model
+from sondeval.radiance.fast.coefficient_file import load_fast_model
 
 _ROWS = {
     "temperature": "±{:g} K",

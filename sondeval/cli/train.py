@@ -12,9 +12,9 @@ from sondeval.arrays import root_mean_square
 from sondeval.cli import options
 from sondeval.cli.output import Report, progress_bar
 from sondeval.errors import InputError
-from sondeval.radiance.absorption_table import MOIST
-from sondeval.radiance.coefficient_file import save_fast_model
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.absorption_table import MOIST
+from sondeval.radiance.fast.coefficient_file import save_fast_model
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.training.calibration import calibrated
 from sondeval.radiance.training.cross_check import bands
 from sondeval.radiance.training.references import read_reference

@@ -10,7 +10,7 @@ from sondeval.errors import InputError, naming
 from sondeval.files import file_sha256, written_whole
 from sondeval.radiance import checked_netcdf as checked
 from sondeval.radiance.checked_netcdf import Quantity
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.forward_model import Calibration, Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied import SuppliedModel

@@ -6,7 +6,7 @@ import numpy as np
 
 from sondeval.arrays import Floats
 from sondeval.estimation import MeasurementError, NormalEquations, state_jacobian
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.scene import Scene
 from sondeval.retrieval.constraints import constrained_step, made_physical
 from sondeval.retrieval.prior import Prior, with_state

@@ -12,8 +12,8 @@ from sondeval.estimation import MeasurementError
 from sondeval.profiles.atmosphere import Atmosphere
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
-from sondeval.radiance.coefficient_file import load_fast_model
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.coefficient_file import load_fast_model
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.instrument import Noise, shipped_noise
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import Emissivity, footprint_emissivity

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sondeval.progress import Progress, no_progress
-from sondeval.radiance.coefficient_file import load_fast_model
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.coefficient_file import load_fast_model
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.instrument import Noise, shipped_noise
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.observations import Spectrum, View

@@ -16,7 +16,7 @@ from collocations.models import Launch, Matchup, Retrieval, Site
 from core.jobs.models import Job
 from harness.made_files import sounding_file, spectrum_file
 from sondeval.profiles.regrid import interpolate
-from sondeval.radiance.coefficient_file import save_fast_model
+from sondeval.radiance.fast.coefficient_file import save_fast_model
 from sondeval.simulation import sodankyla
 from validation import tasks
 from validation.models import Assessment, Verdict

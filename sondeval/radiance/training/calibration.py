@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from sondeval.arrays import Floats
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.forward_model import BIAS_DOUBT, Calibration
 from sondeval.radiance.training.references import Reference
 from sondeval.spectra.planck import brightness_temperature

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sondeval.arrays import Floats, Integers, root_mean_square
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.training.calibration import calibrated, reference_minus_model
 from sondeval.radiance.training.references import Reference
 

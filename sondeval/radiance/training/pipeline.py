@@ -17,9 +17,9 @@ from sondeval.arrays import Integers
 from sondeval.errors import InputError
 from sondeval.files import file_sha256
 from sondeval.progress import Progress, no_progress
-from sondeval.radiance.absorption_table import AbsorptionTable
-from sondeval.radiance.coefficient_file import load_fast_model, save_fast_model
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.absorption_table import AbsorptionTable
+from sondeval.radiance.fast.coefficient_file import load_fast_model, save_fast_model
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.line_by_line import split_channels
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.spectroscopy.database import Spectroscopy

@@ -8,7 +8,7 @@ import numpy as np
 
 from sondeval.arrays import root_mean_square
 from sondeval.progress import Progress, no_progress
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.planck import brightness_temperature

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sondeval.arrays import Floats, Integers
-from sondeval.radiance.absorption_table import AbsorptionTable
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.absorption_table import AbsorptionTable
+from sondeval.radiance.fast.model import FastModel
+from sondeval.radiance.fast.training_range import TrainingRange
 from sondeval.radiance.forward_model import Calibration
 from sondeval.radiance.line_by_line import LineByLineModel, cache_blocks
 from sondeval.radiance.scene import Scene
@@ -15,7 +16,6 @@ from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.spectroscopy.grid import Grid
 from sondeval.radiance.training.node_search import choose_nodes
 from sondeval.radiance.training.tabulation import tabulate
-from sondeval.radiance.training_range import TrainingRange
 from sondeval.radiance.transfer import top_radiance
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.planck import brightness_temperature, planck_slope

@@ -6,8 +6,8 @@ import numpy as np
 
 from sondeval.arrays import Floats
 from sondeval.profiles.atmosphere import Atmosphere
-from sondeval.radiance import absorption_table as layout
-from sondeval.radiance.absorption_table import AbsorptionTable, Block
+from sondeval.radiance.fast import absorption_table as layout
+from sondeval.radiance.fast.absorption_table import AbsorptionTable, Block
 from sondeval.radiance.spectroscopy.continua import WaterContinuum
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.spectroscopy.grid import Grid

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from sondeval.arrays import Floats
+from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.particles import Absorption, ParticleLayer
-from sondeval.radiance.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.surface import Emissivity
 from sondeval.retrieval.prior import height_correlation
 from sondeval.retrieval.result import Estimate

@@ -10,8 +10,8 @@ from sondeval.estimation import prior_covariance
 from sondeval.profiles import humidity
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
-from sondeval.radiance.fast_model import FastModel
-from sondeval.radiance.perturbation import SpectroscopyError, perturbed
+from sondeval.radiance.fast.model import FastModel
+from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import Emissivity, surface_emissivity
 from sondeval.radiance.training.scenes import smooth_noise

@@ -11,7 +11,7 @@ from sondeval.adequacy.policy import Policy
 from sondeval.adequacy.result import Decision
 from sondeval.profiles.sounding import Sounding
 from sondeval.progress import Progress, no_progress
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.particles import Absorption, ParticleLayer
 from sondeval.simulation.study.cases import CLIMATES, Case, make_case
 from sondeval.spectra.observations import Spectrum

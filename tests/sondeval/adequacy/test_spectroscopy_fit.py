@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from sondeval import Policy, assess
-from sondeval.radiance.perturbation import SpectroscopyError, perturbed
+from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
 from sondeval.simulation.flights import FAULTS
 from sondeval.simulation.spectra import simulate
 

@@ -5,7 +5,7 @@ import pytest
 import xarray
 
 from sondeval import load_fast_model
-from sondeval.radiance.coefficient_file import save_fast_model
+from sondeval.radiance.fast.coefficient_file import save_fast_model
 from sondeval.spectra.channels import channels_between
 from sondeval.spectra.planck import brightness_temperature, planck
 from tests.sondeval.support import standard_scene

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sondeval import read_spectra
-from sondeval.radiance.coefficient_file import save_fast_model
+from sondeval.radiance.fast.coefficient_file import save_fast_model
 from sondeval.radiance.instrument import shipped_noise
 from sondeval.spectra.channels import channels_between
 from tests.sondeval.support import SOUNDING_TABLE, kelvin_apart, rms

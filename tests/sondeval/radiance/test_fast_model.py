@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sondeval import InputError, load_fast_model
-from sondeval.radiance.coefficient_file import save_fast_model
+from sondeval.radiance.fast.coefficient_file import save_fast_model
 from sondeval.radiance.training.diverse_profiles import FILE_NAME, read_diverse_profiles
 from sondeval.radiance.training.pipeline import left_out_of_training
 from sondeval.radiance.training.scenes import make_scenes

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from sondeval import InputError
+from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.line_by_line import LineByLineModel
-from sondeval.radiance.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.spectroscopy.continua import WaterContinuum
 from sondeval.radiance.spectroscopy.lines import Lines
 from sondeval.spectra.channels import channels_between

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from sondeval import Emissivity, InputError, error_budget, retrieve, temperature_swap
+from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.instrument import shipped_noise
 from sondeval.radiance.particles import ParticleLayer
-from sondeval.radiance.perturbation import SpectroscopyError, perturbed
 from sondeval.retrieval.budget.dataset import budget_dataset
 from sondeval.retrieval.budget.sources import CIRRUS, DUST
 from sondeval.simulation.spectra import simulate

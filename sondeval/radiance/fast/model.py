@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sondeval.arrays import Floats, Integers
-from sondeval.radiance.absorption_table import AbsorptionTable
+from sondeval.radiance.fast.absorption_table import AbsorptionTable
+from sondeval.radiance.fast.training_range import TrainingRange
 from sondeval.radiance.forward_model import Calibration, Jacobians
 from sondeval.radiance.scene import Scene
-from sondeval.radiance.training_range import TrainingRange
 from sondeval.radiance.transfer import surface_terms, top_radiance, top_radiance_derivatives
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.planck import planck_slope

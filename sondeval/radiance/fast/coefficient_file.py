@@ -10,11 +10,11 @@ from scipy.sparse import csr_array
 
 from sondeval.errors import InputError
 from sondeval.files import DATA_FOLDER, file_sha256, written_whole
-from sondeval.radiance.absorption_table import KNOT_PRESSURE, POWERS, AbsorptionTable, Block
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast.absorption_table import KNOT_PRESSURE, POWERS, AbsorptionTable, Block
+from sondeval.radiance.fast.heap import keep_freed_memory
+from sondeval.radiance.fast.model import FastModel
+from sondeval.radiance.fast.training_range import TrainingRange
 from sondeval.radiance.forward_model import Calibration
-from sondeval.radiance.heap import keep_freed_memory
-from sondeval.radiance.training_range import TrainingRange
 
 SHIPPED_COEFFICIENTS = DATA_FOLDER / "iasi_oss.nc"
 _VERSION_ATTRIBUTE = "sondeval_coefficient_version"

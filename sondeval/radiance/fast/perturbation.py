@@ -6,9 +6,9 @@ import numpy as np
 
 from sondeval.arrays import Floats
 from sondeval.errors import InputError
-from sondeval.radiance import absorption_table as layout
-from sondeval.radiance.absorption_table import KNOT_PRESSURE, WATER_TABLES, Block
-from sondeval.radiance.fast_model import FastModel
+from sondeval.radiance.fast import absorption_table as layout
+from sondeval.radiance.fast.absorption_table import KNOT_PRESSURE, WATER_TABLES, Block
+from sondeval.radiance.fast.model import FastModel
 
 _LEAST_SHARE = 1e-3  # of an absorption, which keeps its logarithm finite
 

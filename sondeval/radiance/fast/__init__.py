@@ -1,0 +1,1 @@
+"""The fast model: its tables, its compiled kernel and its file."""
