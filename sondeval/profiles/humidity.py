@@ -51,6 +51,10 @@ def from_specific_humidity(specific_humidity: Floats) -> Floats:
     return specific_humidity / (_MASS_RATIO + (1 - _MASS_RATIO) * specific_humidity)
 
 
+def mixing_ratio(water_vapour: Floats) -> Floats:
+    return _MASS_RATIO * water_vapour / (1 - water_vapour)
+
+
 def specific_humidity(water_vapour: Floats) -> Floats:
     return _MASS_RATIO * water_vapour / (1 - (1 - _MASS_RATIO) * water_vapour)
 

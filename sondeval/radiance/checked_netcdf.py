@@ -39,12 +39,19 @@ class Quantity:
         stated = str(getattr(variable, "units", "")).strip() or self.unit
         if self.kind:
             values = units.convert(values, stated, self.kind)
-        elif stated.removesuffix("s").split() != self.unit.split():
+        elif self.unit not in (stated, " ".join(stated.removesuffix("s").split())):
             raise InputError(f"{name} must be in {self.unit!r}, not {stated!r}")
         if not np.all(np.isfinite(values) & (values >= self.low) & (values <= self.high)):
             limits = f", or is not from {self.low:g} to {self.high:g} {self.unit}"
             raise InputError(f"a value of {name} is missing{limits if self.high < np.inf else ''}")
         return np.asarray(values)
+
+    def on_axes(self, file: netCDF4.Dataset, name: str, dimensions: tuple[str, ...]) -> Floats:
+        """The file may have the two ``dimensions`` in either order."""
+        values, found = self.read(file, name), file[name].dimensions
+        if sorted(found) != sorted(dimensions):
+            raise InputError(f"{name} must have the dimensions ({', '.join(dimensions)})")
+        return values if found == dimensions else values.T
 
 
 WAVENUMBER = Quantity("cm-1", "wavenumber", 645, 2760)

@@ -9,6 +9,7 @@ from sondeval.arrays import Floats
 from sondeval.errors import InputError, naming
 from sondeval.files import file_sha256, written_whole
 from sondeval.radiance import checked_netcdf as checked
+from sondeval.radiance import supplied_jacobians
 from sondeval.radiance.checked_netcdf import Quantity
 from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.forward_model import Calibration, Jacobians
@@ -16,7 +17,6 @@ from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied import SuppliedModel
 from sondeval.radiance.training.calibration import least_model_error
 from sondeval.spectra.channels import channel_wavenumber
-from sondeval.spectra.planck import brightness_temperature, planck_slope
 
 _VERSION_ATTRIBUTE = "sondeval_calculated_version"
 _VERSION = 1
@@ -46,13 +46,17 @@ def load_calculated(path: Path | str) -> SuppliedModel:
         with checked.opened(path) as file:
             if (version := str(getattr(file, _VERSION_ATTRIBUTE, _VERSION))) != str(_VERSION):
                 raise InputError(f"its format version {version} needs a newer sondeval")
-            wanted = [name for name in _LAYOUT if name in file.variables or name not in _OPTIONAL]
-            data = {name: _read(file, name) for name in wanted}
-        channel = checked.iasi_channels(data["wavenumber"])
+            data = {
+                name: quantity.on_axes(file, name, dimensions)
+                for name, (dimensions, quantity) in _LAYOUT.items()
+                if not name.endswith("jacobian")
+                and (name in file.variables or name not in _OPTIONAL)
+            }
+            channel = checked.iasi_channels(data["wavenumber"])
+            if len(np.unique(data["pressure"])) < len(data["pressure"]):
+                raise InputError("a pressure is there twice")
+            data |= supplied_jacobians.read(file, data)
         wavenumber = channel_wavenumber(channel)
-        if len(np.unique(data["pressure"])) < len(data["pressure"]):
-            raise InputError("a pressure is there twice")
-        _check_jacobians(wavenumber, data)
     row, level = np.argsort(channel), np.argsort(data["pressure"])
     calibration = Calibration(
         np.ones(len(channel), bool),
@@ -77,29 +81,6 @@ def load_calculated(path: Path | str) -> SuppliedModel:
         float(data["skin_temperature"]),
         float(data["satellite_zenith_angle"]),
     )
-
-
-def _read(file: netCDF4.Dataset, name: str) -> Floats:
-    dimensions, quantity = _LAYOUT[name]
-    values, found = quantity.read(file, name), file[name].dimensions
-    if sorted(found) != sorted(dimensions):
-        raise InputError(f"{name} must have the dimensions ({', '.join(dimensions)})")
-    return values if found == dimensions else values.T
-
-
-def _check_jacobians(wavenumber: Floats, data: dict[str, Floats]) -> None:
-    """Warming everything by 1 K warms a channel by about 1 K, which betrays a wrong unit."""
-    per_kelvin = planck_slope(wavenumber, brightness_temperature(wavenumber, data["radiance"]))
-    warming = data["temperature_jacobian"].sum(axis=1) + data["skin_temperature_jacobian"]
-    response = warming / per_kelvin
-    if np.mean((response > 0.3) & (response < 2)) < 0.9:
-        raise InputError(
-            "the temperature Jacobians do not add up to about 1 K per K; they must be of radiance, "
-            "not of brightness temperature"
-        )
-    moistening = np.abs(data["log_water_vapour_jacobian"]).sum(axis=1) / per_kelvin
-    if not 0.1 < moistening.max() < 50:
-        raise InputError("the humidity Jacobian has an impossible size; it must be by ln q")
 
 
 def save_calculated(model: FastModel, scene: Scene, path: Path) -> None:

@@ -10,6 +10,7 @@ from sondeval import InputError, Policy, assess, load_calculated
 from sondeval.profiles.completion import complete
 from sondeval.radiance.supplied_file import save_calculated
 from sondeval.simulation.flights import dry, offset
+from sondeval.spectra.planck import brightness_temperature
 from tests.sondeval.support import seen
 
 #: A supplied file has no derivatives by spectroscopy.
@@ -92,6 +93,40 @@ def test_a_file_for_another_scene_is_refused(calculated, sonde, spectrum):
         assess(offset(sonde, 3, 0), spectrum, model=supplied)
 
 
+@pytest.mark.parametrize("name", ["log_water_vapour_jacobian", "water_vapour_jacobian"])
+@pytest.mark.parametrize(
+    ("unit", "amount"),
+    [("K/ppmv", lambda x: 1e6 * x), ("K (g/kg)-1", lambda x: 621.97 * x / (1 - x))],
+)
+def test_jacobians_as_rttov_and_crtm_give_them_are_converted(calculated, name, unit, amount):
+    def of_brightness_temperature(data):
+        """By finite differences, so that no derivative is shared with the reader."""
+        wavenumber, radiance = data.wavenumber.astype(float), data.radiance.astype(float)
+        warmer, colder = (
+            brightness_temperature(wavenumber.values, radiance.values * step)
+            for step in (1.0001, 0.9999)
+        )
+        slope, vapour = (warmer - colder) / (0.0002 * radiance), data.water_vapour.astype(float)
+        for one in ("temperature_jacobian", "skin_temperature_jacobian"):
+            data[one] = (data[one] * slope).assign_attrs(units="K/K")
+        step = (amount(1.0001 * vapour) - amount(0.9999 * vapour)) / 0.0002
+        theirs = (data[JACOBIANS[1]] * slope / step).assign_attrs(units=unit)
+        return data.drop_vars(JACOBIANS[1]).assign({name: theirs})
+
+    ours = load_calculated(calculated()).linearised
+    theirs = load_calculated(calculated(of_brightness_temperature)).linearised
+    for part in ("temperature", "log_water_vapour", "skin_temperature"):
+        np.testing.assert_allclose(getattr(theirs, part), getattr(ours, part), rtol=1e-3, atol=1e-9)
+
+
+def by_amount_unsaid(factor):
+    def change(data):
+        divided = data[JACOBIANS[1]] / (factor * data.water_vapour)
+        return data.assign({JACOBIANS[1]: divided.drop_attrs()})
+
+    return change
+
+
 def scaled(name, factor, **attributes):
     return lambda data: data.assign({name: (data[name] * factor).assign_attrs(attributes)})
 
@@ -106,9 +141,13 @@ def scaled(name, factor, **attributes):
         ("not those of IASI's", scaled("wavenumber", 1.0001)),
         ("value of radiance is missing", scaled("radiance", np.nan)),
         ("value of water_vapour is missing, or is not from", scaled("water_vapour", 1e6)),
-        ("not of brightness temperature", scaled("temperature_jacobian", 8)),
-        ("must be in", scaled("temperature_jacobian", 1, units="K/K")),
-        ("not a unit of radiance", scaled("log_water_vapour_jacobian", 1, units="K")),
+        ("if they are of brightness temperature", scaled("temperature_jacobian", 8)),
+        ("do not add up", scaled("temperature_jacobian", 1, units="K/K")),
+        ("must be in", scaled("temperature_jacobian", 1, units="K")),
+        ("not a unit of radiance", scaled("log_water_vapour_jacobian", 1, units="K/%")),
+        ("must be by ln q", by_amount_unsaid(1e6)),
+        ("must be by ln q", by_amount_unsaid(622)),
+        ("needs units such as", lambda data: data.rename({JACOBIANS[1]: "water_vapour_jacobian"})),
         ("must be by ln q", scaled("log_water_vapour_jacobian", 1e3)),
         ("needs a newer sondeval", lambda data: data.assign_attrs(sondeval_calculated_version=2)),
     ],
