@@ -13,6 +13,13 @@ if TYPE_CHECKING:
     import xarray
 
 _HEIGHTS = np.arange(0.25, 16.01, 0.25)
+_HEIGHT = {
+    "units": "km",
+    "standard_name": "height",
+    "long_name": "height above the ground",
+    "positive": "up",
+}
+_WAVENUMBER = {"units": "cm-1", "standard_name": "sensor_band_central_radiation_wavenumber"}
 
 
 def budget_dataset(budgets: Sequence[ErrorBudget]) -> "xarray.Dataset":
@@ -27,8 +34,9 @@ def budget_dataset(budgets: Sequence[ErrorBudget]) -> "xarray.Dataset":
         for row, term in enumerate(budget.terms.values()):
             response[scene, row, np.searchsorted(channel, budget.channel)] = term.response
             error[scene, row] = 100 * np.interp(-_HEIGHTS, -budget.height, term.error)
+    kinds = [term.kind for term in budgets[0].terms.values()]
     simulated = any(budget.simulated for budget in budgets)
-    return xarray.Dataset(
+    dataset = xarray.Dataset(
         {
             "response": (
                 ("scene", "source", "wavenumber"),
@@ -40,18 +48,30 @@ def budget_dataset(budgets: Sequence[ErrorBudget]) -> "xarray.Dataset":
                 error,
                 {"units": "percent", "long_name": "error of the humidity, 100 times that of ln q"},
             ),
-            "humidity_dofs": ("scene", [budget.humidity_dofs for budget in budgets]),
+            "humidity_dofs": (
+                "scene",
+                [budget.humidity_dofs for budget in budgets],
+                {"units": "1", "long_name": "degrees of freedom of the humidity"},
+            ),
         },
         {
-            "source": names,
-            "kind": ("source", [term.kind for term in budgets[0].terms.values()]),
-            "height": ("height", _HEIGHTS, {"units": "km", "long_name": "height above the ground"}),
-            "wavenumber": ("wavenumber", channel_wavenumber(channel), {"units": "cm-1"}),
+            "source": ("source", names, {"long_name": "source of error"}),
+            "kind": ("source", kinds, {"long_name": "kind of error"}),
+            "height": ("height", _HEIGHTS, _HEIGHT),
+            "wavenumber": ("wavenumber", channel_wavenumber(channel), _WAVENUMBER),
         },
         {
+            "Conventions": "CF-1.8",
+            "history": f"Written by sondeval {__version__}",
             "title": "Error budget of a humidity retrieval" + " (simulated data)" * simulated,
             "source": f"sondeval {__version__}",
-            "sondeval_budget_version": 1,
-            "simulated": int(simulated),
+            "sondeval_budget_version": np.int32(1),
+            "simulated": np.int32(simulated),
         },
     )
+    # CF lets no coordinate have gaps, and takes words only as labels made of characters.
+    for name in ("height", "wavenumber"):
+        dataset[name].encoding["_FillValue"] = None
+    for name in ("source", "kind"):
+        dataset[name].encoding["dtype"] = "S1"
+    return dataset

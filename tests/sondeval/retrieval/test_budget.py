@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import netCDF4
 import numpy as np
 import pytest
+import xarray
 
 from sondeval import Emissivity, InputError, error_budget, retrieve, temperature_swap
 from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
@@ -118,6 +120,18 @@ def test_an_ensemble_keeps_each_scenes_channels(budget, clean, sonde):
     assert counts == [len(budget.channel), len(fewer.channel)]
     assert counts[0] > counts[1]
     assert "simulated" in dataset.title
+
+
+def test_the_file_keeps_the_rules_of_cf(budget, tmp_path):
+    budget_dataset([budget]).to_netcdf(path := tmp_path / "budget.nc")
+    with netCDF4.Dataset(path) as file:
+        assert (file.Conventions, file["height"].positive) == ("CF-1.8", "up")
+        for name, variable in file.variables.items():
+            assert {"long_name", "standard_name"} & set(variable.ncattrs())
+            if variable.dimensions == (name,):
+                assert variable.dtype.kind == "f"
+                assert "_FillValue" not in variable.ncattrs()
+    assert xarray.load_dataset(path).error.sel(source="noise").min() > 0
 
 
 def test_bad_arguments_are_refused(retrieval, clean):
