@@ -13,7 +13,13 @@ class BucketStorage(S3Storage):
     def get_default_settings(self) -> dict[str, object]:
         return super().get_default_settings() | {
             "max_memory_size": 16 * 2**20,  # an orbit goes to disk
-            "client_config": Config(connect_timeout=5, retries={"total_max_attempts": 2}),
+            "client_config": Config(
+                connect_timeout=5,
+                retries={"total_max_attempts": 2},
+                # Ceph and other stores refuse the checksums that boto3 adds since 1.36.
+                request_checksum_calculation="when_required",
+                response_checksum_validation="when_required",
+            ),
         }
 
     def _save(self, name: str, content: File) -> str:

@@ -163,7 +163,10 @@ DEFAULT_FROM_EMAIL = _env.str("SONDEVAL_MAIL_FROM", "") or "sondeval@localhost"
 EMAIL_BACKEND = "reports.scheduled.mail.folder.FolderBackend"
 EMAIL_TIMEOUT = 60
 if _env.str("SONDEVAL_MAIL_URL", ""):
-    vars().update(_env.email_url("SONDEVAL_MAIL_URL"))
+    _mail = _env.email_url("SONDEVAL_MAIL_URL")
+    if _mail["EMAIL_PORT"] == 465 and _mail.pop("EMAIL_USE_TLS", False):
+        _mail["EMAIL_USE_SSL"] = True  # RFC 8314: that port speaks TLS at once, and no STARTTLS
+    vars().update(_mail)
 MAIL_RETRY_SECONDS = _env.float("SONDEVAL_MAIL_RETRY_SECONDS", 30)
 
 # REST
@@ -208,6 +211,8 @@ CELERY_BROKER_URL = (
     if EMBEDDED_BROKER_SOCKET
     else _env.str("CELERY_BROKER_URL")
 )
+if CELERY_BROKER_URL.startswith("rediss://"):  # left alone, kombu trusts any certificate
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": "required", "ssl_check_hostname": True}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 _prefix = _env.str("SONDEVAL_BROKER_PREFIX", "sondeval")
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "global_keyprefix": f"{_prefix}:"}

@@ -35,7 +35,10 @@ _LONGEST_WAIT_S = 120
 _CHUNK = 1 << 16
 _REFUSALS = {
     401: "the consumer key and secret are not accepted",
-    403: "the account is not licensed for it",
+    403: (
+        "the account is not licensed for it. Accept the collection's licence in EUMETSAT's user "
+        "portal; if that was done within the last hour, it may not be in force yet, so try again"
+    ),
     404: "it is not there",
 }
 _NETWORK = (requests.RequestException, urllib3.exceptions.HTTPError)

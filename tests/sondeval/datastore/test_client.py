@@ -136,7 +136,7 @@ def test_refusals_are_explained(server, store, tmp_path):
     with pytest.raises(InputError, match="not there"):
         store.download(L1C, "absent", tmp_path / "part")
     server.faults["download"] = [403]
-    with pytest.raises(InputError, match="not licensed"):
+    with pytest.raises(InputError, match=r"not licensed.*Accept.*within the last hour"):
         download(store, tmp_path / "part")
 
 
