@@ -7,5 +7,5 @@ class CollocationsConfig(AppConfig):
     name = "collocations"
 
     def ready(self) -> None:
-        for feed in ("folders", "data_store", "retention"):  # each declares its jobs
+        for feed in ("folders", "data_store", "retention", "elements"):  # each declares its jobs
             import_module(f"collocations.feeds.{feed}")

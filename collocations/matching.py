@@ -11,7 +11,7 @@ import numpy as np
 from django.db.models import QuerySet
 from django.dispatch import Signal
 
-from collocations import arrays, footprints, launches
+from collocations import arrays, footprints, launches, planning
 from collocations.models import Footprint, Granule, Launch, Matchup
 from collocations.sites import KM_PER_DEGREE
 from core.jobs.locks import exclusive
@@ -86,9 +86,10 @@ def why_no_matchup(launch: Launch) -> Miss:
         views = arrays.load_views(granule.views_sha256)
         if (row := explain_miss(sounding, views, criteria).row) is not None:
             nearest.append(views.select(np.array([row])))
-    miss = explain_miss(sounding, Views.join(nearest), criteria)
+    miss = explain_miss(sounding, views := Views.join(nearest), criteria)
     if miss.code != "matched":
-        return miss
+        seen_at = None if miss.row is None else views[miss.row].time
+        return planning.with_advice(miss, launch, seen_at)
     return replace(miss, code="no_data", message=f"{miss.message} {_NOT_AT_HAND}")
 
 

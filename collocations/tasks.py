@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
-from collocations import matching, reading, rescanning
+from collocations import elements, matching, reading, rescanning
 from collocations.models import Granule, Launch, ModelGrid, Network, Site, Upload
 from core.jobs.models import Job
 from core.jobs.registry import job
@@ -23,7 +23,7 @@ _LATER = Job.Priority.REPROCESSING
 @job("read_upload", on_failure=reading.record_failure)
 def read_upload(upload_id: int) -> None:
     upload = Upload.objects.get(pk=upload_id)
-    if upload.status != Upload.Status.DONE:
+    if upload.status != Upload.Status.DONE and not elements.take_upload(upload):
         reading.read(upload)
 
 

@@ -136,6 +136,7 @@ DATA_STORE_SECRET = _env.str("EUMETSAT_CONSUMER_SECRET", "")
 DATA_STORE_URL = _env.str("SONDEVAL_DATA_STORE_URL", "https://api.eumetsat.int")
 FETCH_PRODUCTS = _env.list("SONDEVAL_FETCH_PRODUCTS", default=["l1c", "l2"])
 FETCH_DAYS = _env.float("SONDEVAL_FETCH_DAYS", 30)
+ELEMENTS_URLS = _env.str("SONDEVAL_ELEMENTS_URL", "").split()
 
 # People
 LOGIN_URL = "login"

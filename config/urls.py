@@ -7,6 +7,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import DefaultRouter
 
 from collocations import api as collocations_api
+from collocations.api.overpasses import OverpassViewSet
 from core import error_pages
 from operations.health import healthz
 from operations.metrics import Metrics
@@ -23,6 +24,7 @@ _router = DefaultRouter()
 _router.include_format_suffixes = False
 for _prefix, _resource in RESOURCES.items():
     _router.register(_prefix, _resource)
+_router.register("overpasses", OverpassViewSet, "overpass")
 
 _api_manual = SpectacularSwaggerSplitView.as_view(url_name="api-schema")
 

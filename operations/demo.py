@@ -4,16 +4,20 @@ import tempfile
 from pathlib import Path
 
 from django.db import transaction
+from django.utils import timezone
 
+from collocations import elements
 from collocations.intake import receive_path
 from collocations.models import Recipe, Site, Upload
 from sondeval.simulation import sodankyla
+from sondeval.simulation.orbits import made_up_elements
 
 
 def load_demo() -> None:
     """Only into a service that holds nothing yet."""
     if Upload.objects.exists():
         return
+    elements.store(made_up_elements(timezone.now()))
     with tempfile.TemporaryDirectory() as folder:
         paths = sodankyla.write_experiment(Path(folder))
         with transaction.atomic():

@@ -17,6 +17,8 @@ from sondeval.collocation import (
     explain_miss,
     near_any,
 )
+from sondeval.collocation.elements import Elements, read_elements
+from sondeval.collocation.overpasses import Orbits, Overpass, overpass_warnings, overpasses
 from sondeval.errors import InputError
 from sondeval.formats.detect import open_soundings, read_file, read_soundings, read_spectra
 from sondeval.formats.iasi.retrievals import Retrievals
@@ -43,6 +45,7 @@ __all__ = [
     "Assessment",
     "Criteria",
     "Decision",
+    "Elements",
     "Emissivity",
     "ErrorBudget",
     "InputError",
@@ -51,6 +54,8 @@ __all__ = [
     "Miss",
     "ModelField",
     "Noise",
+    "Orbits",
+    "Overpass",
     "Policy",
     "Reason",
     "Retrieval",
@@ -75,6 +80,9 @@ __all__ = [
     "load_fast_model",
     "near_any",
     "open_soundings",
+    "overpass_warnings",
+    "overpasses",
+    "read_elements",
     "read_file",
     "read_soundings",
     "read_spectra",

@@ -1,7 +1,17 @@
 from django.contrib import admin
+from django.db.models import Model
+from django.http import HttpRequest
 
 from collocations.admin.sites import ActiveSiteFilter
-from collocations.models import FetchedProduct, Footprint, Granule, Launch, Retrieval, Upload
+from collocations.models import (
+    ElementSet,
+    FetchedProduct,
+    Footprint,
+    Granule,
+    Launch,
+    Retrieval,
+    Upload,
+)
 from core.accounts.admin import ReadOnlyAdmin
 
 
@@ -40,3 +50,13 @@ class RetrievalAdmin(ReadOnlyAdmin):
 class FetchedProductAdmin(ReadOnlyAdmin):
     list_display = ["identifier", "collection", "upload"]
     list_select_related = ["upload"]
+
+
+@admin.register(ElementSet)
+class ElementSetAdmin(ReadOnlyAdmin):
+    list_display = ["platform", "epoch", "simulated"]
+    list_filter = ["platform", "simulated"]
+    ordering = ["-epoch"]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return request.user.has_perm("collocations.delete_elementset")

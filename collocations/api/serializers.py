@@ -110,6 +110,9 @@ class MissSerializer(serializers.Serializer):
     message = serializers.CharField()
     distance_km = serializers.FloatField(source="separation.distance_km", allow_null=True)
     time_offset_s = serializers.FloatField(source="separation.time_offset_s", allow_null=True)
+    launch_time = serializers.DateTimeField(
+        allow_null=True, help_text="A launch at this time would have had a matchup."
+    )
 
 
 class GranuleSerializer(serializers.ModelSerializer):

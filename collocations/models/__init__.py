@@ -1,3 +1,4 @@
+from collocations.models.elements import ElementSet
 from collocations.models.feeds import FetchedProduct, WatchedFile
 from collocations.models.footprint import Footprint, Retrieval, Sighting
 from collocations.models.granule import Granule, ModelGrid
@@ -7,6 +8,7 @@ from collocations.models.site import Network, Site, SiteIdentifier
 from collocations.models.upload import Upload
 
 __all__ = [
+    "ElementSet",
     "FetchedProduct",
     "Footprint",
     "Granule",

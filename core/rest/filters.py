@@ -43,12 +43,12 @@ class Identifier(django_filters.Filter):
         super().__init__(*arguments, min_value=1, max_value=2**63 - 1, **options)
 
 
-@extend_schema_field({"type": "number", "minimum": 0})
+@extend_schema_field({"type": "number"})
 class Number(django_filters.Filter):
     field_class = forms.FloatField
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, min_value=0, **options)
+        super().__init__(*arguments, **{"min_value": 0} | options)
 
 
 class _FlagField(forms.TypedChoiceField):

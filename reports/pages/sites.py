@@ -13,6 +13,7 @@ from collocations.models import Launch, Site, SiteIdentifier
 from reports import summaries
 from reports.models import Subscription
 from reports.pages.launches import launch_rows
+from reports.pages.overpasses import overpass_context
 from reports.pages.paging import Page
 from reports.trends import trend_panels
 from validation.plots import drawn
@@ -50,6 +51,7 @@ def site_page(request: HttpRequest, pk: int) -> HttpResponse:
         "latest_rejections": _LATEST_REJECTIONS,
         "any_simulated": matchups.filter(simulated=True).exists(),
         "is_subscribed": site.subscriptions.filter(user=cast(User, request.user)).exists(),
+        **overpass_context(site, request),
         **launch_rows(site.launches.all(), request),
     }
     return render(request, "reports/site.html", context)

@@ -1,7 +1,16 @@
 from django.urls import path, register_converter
 from django.urls.converters import IntConverter
 
-from reports.pages import dashboard, ensembles, launches, matchups, reports, sites, uploads
+from reports.pages import (
+    dashboard,
+    ensembles,
+    launches,
+    matchups,
+    overpasses,
+    reports,
+    sites,
+    uploads,
+)
 
 
 class _Identifier(IntConverter):
@@ -19,6 +28,7 @@ urlpatterns = [
     path("sites/", sites.site_list, name="sites"),
     path("sites/<id:pk>/", sites.site_page, name="site"),
     path("sites/<id:pk>/mail/", sites.subscribe, name="subscribe"),
+    path("sites/<id:pk>/overpasses.ics", overpasses.calendar, name="overpass-calendar"),
     path("uploads/", uploads.upload_list, name="uploads"),
     path("uploads/<id:pk>/", uploads.upload_page, name="upload"),
     path("ensembles/", ensembles.ensemble_list, name="ensembles"),

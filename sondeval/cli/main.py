@@ -17,6 +17,7 @@ from sondeval.cli import (
     budget,
     calibrate,
     inspect,
+    overpasses,
     retrieve,
     simulate,
     statistics,
@@ -27,7 +28,18 @@ from sondeval.cli.output import Report
 from sondeval.errors import InputError
 from sondeval.text import printable
 
-_OWN = (assess, inspect, simulate, retrieve, budget, statistics, train, calibrate, study)
+_OWN = (
+    assess,
+    inspect,
+    overpasses,
+    simulate,
+    retrieve,
+    budget,
+    statistics,
+    train,
+    calibrate,
+    study,
+)
 #: The service adds its subcommands as entry points, so the library need not know of it.
 _ADDED = "sondeval.commands"
 

@@ -1,6 +1,7 @@
 """Why a launch has no matchup."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -21,12 +22,14 @@ class Miss:
 
     The other codes are ``too_far``, ``too_late``, ``too_early``, ``cloudy``, ``too_oblique``,
     ``wrong_surface``, ``wrong_daylight``, ``degraded``, and ``matched`` if nothing was missed.
+    The service adds the ``launch_time`` that would have had a matchup.
     """
 
     code: str
     message: str
     separation: Separation | None = None
     row: int | None = None
+    launch_time: datetime | None = None
 
 
 def explain_miss(sounding: Sounding, views: Views, criteria: Criteria) -> Miss:

@@ -15,10 +15,11 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
-from collocations import intake
+from collocations import elements, intake
 from collocations.models import Site
 from core.accounts.models import Token
 from harness.made_files import sounding_file
+from sondeval.simulation.orbits import made_up_elements
 from validation import verdicts
 from validation.ensembles import runs
 from validation.models import Ensemble
@@ -40,7 +41,7 @@ RESOURCES = (
 )
 DOWNLOADS = (
     "upload-file launch-collocation matchup-profiles matchup-residuals assessment-evidence "
-    "ensemblerun-files report-files api-root"
+    "ensemblerun-files report-files api-root overpass-list"
 )
 
 #: Who may GET, and who may POST.
@@ -65,6 +66,7 @@ RULES = {
     "api:upload-details": (NO_ONE, OWNER),
     "api:ensemblerun-cancel": (NO_ONE, REVIEWER),
     "revoke-token": (NO_ONE, {"operator"}),
+    "overpass-calendar": (READER, NO_ONE),
     "healthz": (ANYONE, NO_ONE),
     **{
         f"admin:{name}": (REVIEWER, REVIEWER)
@@ -90,6 +92,7 @@ MODELS = {
     "validation_assessment": (REVIEWER, NO_ONE, REVIEWER, NO_ONE),  # a POST adds a review
     "validation_policy": (REVIEWER, REVIEWER, REVIEWER, NO_ONE),  # a POST adopts it
     "reports_mail": (REVIEWER, NO_ONE, NO_ONE, ADMIN),
+    "collocations_elementset": (REVIEWER, NO_ONE, NO_ONE, ADMIN),
     "accounts_token": PRIVATE,
 }
 for _model, (_view, _add, _change, _delete) in MODELS.items():
@@ -107,7 +110,7 @@ ACTIONS = {
 MODEL_OF_PAGE = {
     **dict.fromkeys(["run", "cancel-run", "reproduce-run", "propose-bias"], "ensemblerun"),
     "start-run": "ensemble",
-    "subscribe": "site",
+    **dict.fromkeys(["subscribe", "overpass-calendar"], "site"),
     "revoke-token": "token",
     "admin:auth_user_password_change": "user",
 }
@@ -144,6 +147,7 @@ def world(report, matchup, reader, operator, manager, reviewer, admin_user, work
     Token.issue(operator, "theirs", can_write=True)
     for label in ("jobs.job", "collocations.fetchedproduct"):
         apps.get_model(label).objects.create()
+    elements.store(made_up_elements(matchup.time)[:1])
     rows = {model._meta.model_name: model._base_manager.first() for model in apps.get_models()}
     rows |= {"upload": upload, "ensemblerun": run, "site": matchup.site, "user": reader}
     users = {
