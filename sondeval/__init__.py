@@ -7,7 +7,7 @@ from sondeval._version import __version__
 from sondeval.adequacy.assess import assess
 from sondeval.adequacy.dataset import evidence_dataset
 from sondeval.adequacy.policy import Policy
-from sondeval.adequacy.result import Assessment, Decision, Reason
+from sondeval.adequacy.result import Assessment, Cause, Decision, Reason
 from sondeval.collocation import PRESETS as CRITERIA_PRESETS
 from sondeval.collocation import (
     Criteria,
@@ -43,6 +43,7 @@ __all__ = [
     "CRITERIA_PRESETS",
     "SURFACES",
     "Assessment",
+    "Cause",
     "Criteria",
     "Decision",
     "Elements",

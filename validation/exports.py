@@ -23,6 +23,7 @@ MATCHUP_COLUMNS = {
     **{name: f"verdict__{name}" for name in ("best", "assessment", "review")},
     **{name: f"verdict__assessment__{name}" for name in _ASSESSED.split()},
     **{name: name for name in ("simulated", "withdrawn", "changed_at")},
+    "cause": "verdict__cause",
 }
 PROFILE_COLUMNS = (
     "pressure_hpa",

@@ -5,12 +5,15 @@ from django.db.models import QuerySet
 
 from collocations.models import Matchup, Recipe
 from core.rest import filters
-from validation.models import DECISIONS_IN_FORCE
+from validation.models import DECISIONS_IN_FORCE, Cause
 
 
 class MatchupFilter(filters.PlaceFilters):
     decision = django_filters.ChoiceFilter(
         "verdict__decision", label="Decision", choices=DECISIONS_IN_FORCE, empty_label="All"
+    )
+    cause = django_filters.ChoiceFilter(
+        "verdict__cause", label="Cause", choices=Cause.choices, empty_label="All"
     )
     recipe = django_filters.ChoiceFilter(choices=Recipe.choices, empty_label="All")
     best = filters.Flag("verdict__best", help_text="The best reference of its footprint.")

@@ -73,6 +73,7 @@ def _assess(assessment: Assessment, sounding: sondeval.Sounding, rules: sondeval
     model, emissivity = site_setup.fast_model(site), site_setup.emissivity(site, spectrum.view)
     result = sondeval.assess(sounding, spectrum, rules, model=model, emissivity=emissivity)
     summary = result.summary() | {"warnings": list(map(printable, result.warnings))}
+    summary["cause"] = summary["cause"] or ""
     for field in Assessment._meta.fields:
         if field.name in summary:
             setattr(assessment, field.name, summary.pop(field.name))

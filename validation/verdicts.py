@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from collocations.models import Matchup, Recipe
 from core.jobs.locks import exclusive
-from validation.models import NOT_TESTED, Assessment, Decision, Review, Verdict
+from validation.models import NOT_TESTED, Assessment, Cause, Decision, Review, Verdict
 from validation.models.assessment import INPUTS
 
 _PREFERENCE = [Decision.ACCEPT, NOT_TESTED, Decision.REJECT, Decision.INCONCLUSIVE]
@@ -82,6 +82,7 @@ def _settle(*subjects: Matchup) -> None:
             if verdict.decision != decision:
                 verdict.decided_at = timezone.now()
             verdict.decision, verdict.assessment, verdict.review = decision, assessment, review
+            verdict.cause = _cause(decision, assessment)
 
     standing = [pk for pk in verdicts if not matchups[pk].withdrawn]
     standing.sort(key=lambda pk: _rank(matchups[pk], verdicts[pk]), reverse=True)
@@ -115,6 +116,13 @@ def _in_force(
         yield matchup, assessments.get((present, matchup.site.setup)), reviews.get(present)
 
 
+def _cause(decision: str, assessment: Assessment | None) -> str:
+    """A reviewer who turns down what the machine accepted gives words, and no cause."""
+    if assessment is None or decision == Decision.ACCEPT:
+        return ""
+    return assessment.cause or Cause.UNEXPLAINED
+
+
 def _state(verdict: Verdict) -> tuple[Any, ...]:
     return verdict.decision, verdict.assessment_id, verdict.review_id, verdict.best
 
@@ -122,7 +130,7 @@ def _state(verdict: Verdict) -> tuple[Any, ...]:
 def _margin(assessment: Assessment) -> float | None:
     """The logarithm of the larger ratio over its limit, unsigned; None where it did not decide."""
     ratios = [assessment.temperature_ratio or 0, assessment.humidity_ratio or 0]
-    if not all(ratios) or any(reason["code"] == "cloud" for reason in assessment.reasons):
+    if not all(ratios) or assessment.cause == Cause.CLOUD:
         return None
     return abs(math.log(max(ratios) / assessment.threshold))
 

@@ -1,6 +1,6 @@
 """What the test returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -19,6 +19,47 @@ class Decision(StrEnum):
     ACCEPT = "accept"
     REJECT = "reject"
     INCONCLUSIVE = "inconclusive"
+
+
+class Cause(StrEnum):
+    """Why a pair is not accepted. Only ``REFERENCE`` says anything against the sonde."""
+
+    REFERENCE = "reference"
+    CLOUD = "cloud"
+    UNEXPLAINED = "unexplained"
+    COVERAGE = "coverage"
+    SPECTRUM = "spectrum"
+    MODEL_RANGE = "model_range"
+
+
+_CAUSES = {
+    **dict.fromkeys(
+        ("reference_drier", "reference_moister", "reference_warmer", "reference_colder"),
+        Cause.REFERENCE,
+    ),
+    **dict.fromkeys(
+        (
+            "no_lower_troposphere",
+            "no_temperature",
+            "no_humidity",
+            "low_burst",
+            "humidity_ends_low",
+            "gaps",
+        ),
+        Cause.COVERAGE,
+    ),
+    "cloud": Cause.CLOUD,
+    "bad_spectrum": Cause.SPECTRUM,
+    "too_few_channels": Cause.SPECTRUM,
+    "outside_training_range": Cause.MODEL_RANGE,
+}
+
+
+def cause_of(decision: str, codes: Iterable[str]) -> Cause | None:
+    """That of the first reason which names one."""
+    if decision == Decision.ACCEPT:
+        return None
+    return next((_CAUSES[code] for code in codes if code in _CAUSES), Cause.UNEXPLAINED)
 
 
 @dataclass(frozen=True)
@@ -105,6 +146,10 @@ class Assessment:
     spectroscopy_fit: Mapping[str, float] = field(default_factory=dict)
 
     @property
+    def cause(self) -> Cause | None:
+        return cause_of(self.decision, (reason.code for reason in self.reasons))
+
+    @property
     def ratio(self) -> float | None:
         """The larger of the two, which is held against the threshold."""
         if self.temperature is None or self.humidity is None:
@@ -116,6 +161,7 @@ class Assessment:
         radiances = self.radiances
         return {
             "decision": self.decision.value,
+            "cause": self.cause and self.cause.value,
             "reasons": [asdict(reason) for reason in self.reasons],
             "warnings": list(self.warnings),
             "temperature_ratio": self.temperature.ratio if self.temperature else None,

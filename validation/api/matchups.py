@@ -74,7 +74,7 @@ class AssessmentFilter(filters.Filters):
 
     class Meta:
         model = Assessment
-        fields = ["matchup", "policy", "decision", "simulated"]
+        fields = ["matchup", "policy", "decision", "cause", "simulated"]
 
 
 class AssessmentViewSet(Resource):

@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from collocations.models import Matchup
 from core.rest.fields import Row, Words
-from validation.models import DECISIONS_IN_FORCE, Assessment, Decision, Policy, Review
+from validation.models import DECISIONS_IN_FORCE, Assessment, Cause, Decision, Policy, Review
 
 
 class PolicySerializer(serializers.ModelSerializer):
@@ -18,7 +18,16 @@ class ReasonSerializer(serializers.Serializer):
     message = serializers.CharField()
 
 
+class CauseField(serializers.ChoiceField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(Cause.choices, allow_null=True, help_text="Null if accepted.", **options)
+
+    def to_representation(self, value: Any) -> Any:
+        return value or None
+
+
 class AssessmentSerializer(serializers.ModelSerializer):
+    cause = CauseField()
     reasons = ReasonSerializer(many=True)
     warnings = Words()
 
@@ -29,6 +38,7 @@ class AssessmentSerializer(serializers.ModelSerializer):
             "matchup",
             "policy",
             "decision",
+            "cause",
             "reasons",
             "warnings",
             "temperature_ratio",
@@ -77,6 +87,7 @@ class MatchupSerializer(serializers.ModelSerializer):
     decision = serializers.ChoiceField(
         DECISIONS_IN_FORCE, source="verdict.decision", allow_null=True
     )
+    cause = CauseField(source="verdict.cause")
     assessment = AssessmentSerializer(source="verdict.assessment", allow_null=True)
     review = ReviewSerializer(source="verdict.review", allow_null=True)
     best = serializers.BooleanField(source="verdict.best", allow_null=True)
@@ -100,6 +111,7 @@ class MatchupSerializer(serializers.ModelSerializer):
             "time_offset_s",
             "simulated",
             "decision",
+            "cause",
             "assessment",
             "review",
             "changed_at",

@@ -12,6 +12,17 @@ class Decision(models.TextChoices):
     INCONCLUSIVE = "inconclusive"
 
 
+class Cause(models.TextChoices):
+    """Why a pair is not accepted, as in :class:`sondeval.Cause`."""
+
+    REFERENCE = "reference", "The reference"
+    CLOUD = "cloud", "Cloud"
+    UNEXPLAINED = "unexplained", "Unexplained"
+    COVERAGE = "coverage", "Incomplete sounding"
+    SPECTRUM = "spectrum", "Unusable spectrum"
+    MODEL_RANGE = "model_range", "Outside the model's range"
+
+
 #: Of a footprint that has a retrieval and no spectrum.
 NOT_TESTED = "not_tested"
 DECISIONS_IN_FORCE = [*Decision.choices, (NOT_TESTED, "Not tested")]
@@ -26,6 +37,7 @@ class Assessment(Record):
     matchup = models.ForeignKey(Matchup, models.PROTECT, related_name="assessments")
     policy = models.ForeignKey(Policy, models.PROTECT, related_name="assessments")
     decision = models.CharField("machine's decision", max_length=12, choices=Decision)
+    cause = models.CharField(max_length=12, choices=Cause, blank=True)
     reasons = models.JSONField()
     warnings = models.JSONField()
     temperature_ratio = models.FloatField(null=True)
@@ -75,11 +87,15 @@ class Verdict(models.Model):
     assessment = models.OneToOneField(Assessment, models.PROTECT, null=True)
     review = models.OneToOneField(Review, models.PROTECT, null=True)
     decision = models.CharField("decision in force", max_length=12, choices=DECISIONS_IN_FORCE)
+    cause = models.CharField(max_length=12, choices=Cause, blank=True)
     best = models.BooleanField(default=False, help_text="Among its footprint's references.")
     decided_at = models.DateTimeField(db_index=True, help_text="When the decision last changed.")
 
     class Meta:
-        indexes = [models.Index(fields=["decision", "matchup"], name="verdicts_by_decision")]
+        indexes = [
+            models.Index(fields=["decision", "matchup"], name="verdicts_by_decision"),
+            models.Index(fields=["cause", "matchup"], name="verdicts_by_cause"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.matchup}: {self.decision}"
