@@ -7,6 +7,7 @@ x-sondeval: &sondeval
   environment:
     DATABASE_URL: postgres://sondeval:${POSTGRES_PASSWORD:?set it in .env}@database/sondeval
     CELERY_BROKER_URL: redis://broker:6379/0
+    SONDEVAL_PROXIES: ${SONDEVAL_PROXIES:-1} # the port is open to this machine alone
     SONDEVAL_SECRET_KEY: ${SONDEVAL_SECRET_KEY:?set it in .env}
   volumes:
     - files:/data

@@ -35,7 +35,7 @@ class Kept:
 
 
 def site_circles() -> list[Circle]:
-    sites = Site.objects.select_related("network")
+    sites = Site.objects.filter(retired=False).select_related("network")
     return [
         (site.latitude, site.longitude, _keeping_radius(site.criteria))
         for site in sites

@@ -1,13 +1,14 @@
 """Record a sounding as a source of its launch, which may be known already from another file."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 from collocations import arrays, ownership, sites
 from collocations.models import Launch, Site, Source, Upload
 from sondeval import Sounding
-from sondeval.profiles import flights
+from sondeval.geometry import distance_km
+from sondeval.profiles import drift, flights
 from sondeval.profiles.sonde_types import sonde_type
 from sondeval.text import printable
 
@@ -28,7 +29,7 @@ def record(
     """The launch, unless this source was recorded before. Call it under the lock ``launches``."""
     if Source.objects.filter(upload=upload, key=key).exists():
         return None
-    launch = _launch_of(sounding)
+    launch = launch_of(sounding)
     if launch is None:
         launch = Launch(site=sites.site_for(sounding, site))
         _describe(launch, sounding, sha256)
@@ -41,11 +42,10 @@ def record(
         format=printable(sounding.format)[:100],
         sounding_sha256=sha256,
     )
-    others = list(launch.sources.all())
-    source.in_force = not others
+    source.in_force = not launch.sources.exists()
     source.save()
-    if others:
-        _choose(launch, [*others, source])
+    if not source.in_force:
+        choose(launch)
     return launch
 
 
@@ -54,7 +54,8 @@ def reach(launch: Launch, sounding: Sounding) -> dict[str, Any]:
     return dict(zip(("reach_km", "earliest", "latest"), bounds, strict=True))
 
 
-def _launch_of(sounding: Sounding) -> Launch | None:
+def launch_of(sounding: Sounding, other_than: Launch | None = None) -> Launch | None:
+    """A withdrawn launch is passed over, so a mended file of its flight makes a new one."""
     time, north = sounding.launch_time, sounding.latitude
     assert time is not None
     assert north is not None
@@ -62,22 +63,43 @@ def _launch_of(sounding: Sounding) -> Launch | None:
     near = Launch.objects.select_related("site__network").filter(
         launch_time__range=(time - flights.NOMINAL_TOLERANCE, time + flights.NOMINAL_TOLERANCE),
         latitude__range=(north - belt, north + belt),
+        withdrawn=False,
     )
+    near = near.exclude(pk=other_than.pk) if other_than else near
     nearest_first = sorted(near, key=lambda launch: abs(launch.launch_time - time))
     return next(
         (one for one in nearest_first if flights.same_flight(one.sounding(), sounding)), None
     )
 
 
-def _choose(launch: Launch, sources: Sequence[Source]) -> None:
+def choose(launch: Launch) -> None:
+    """Describe the launch by the best of its sources, and by its corrections."""
     # Workers finish in any order; it is the order of uploading that says which file is newer.
-    sources = sorted(sources, key=lambda source: (source.upload_id, source.pk))
+    sources = list(launch.sources.order_by("upload", "pk"))
     best, used = flights.account_in_force(
         [arrays.load_sounding(source.sounding_sha256) for source in sources]
     )
     launch.sources.update(in_force=False)
     launch.sources.filter(pk__in=[sources[index].pk for index in used]).update(in_force=True)
+    best = _corrected(best, launch.corrections)
     _describe(launch, best, arrays.save_sounding(best))
+
+
+def _corrected(sounding: Sounding, corrections: dict[str, Any]) -> Sounding:
+    if time := corrections.get("launch_time"):
+        exact = datetime.fromisoformat(time).astimezone(UTC)
+        sounding = replace(sounding, launch_time=exact, nominal_time=False)
+    if "latitude" not in corrections:
+        return sounding
+    north, east = corrections["latitude"], corrections["longitude"]
+    sounding = replace(sounding, latitude=north, longitude=east)
+    start = -1 if sounding.direction == "ascent" else 0
+    tracked = (part[start] for part in drift.track(sounding))
+    if distance_km(north, east, *tracked) <= sites.SAME_PLACE_KM:
+        return sounding
+    return replace(sounding, track_latitude=None, track_longitude=None).warned(
+        "The file's track does not start at the corrected position, and was set aside."
+    )
 
 
 def _describe(launch: Launch, sounding: Sounding, sha256: str) -> None:

@@ -42,10 +42,10 @@ def companions(launch: Launch) -> list[Launch]:
         launch.launch_time - recipes.COMPANION_REACH,
         launch.launch_time + recipes.COMPANION_REACH,
     )
-    near = Launch.objects.filter(site=launch.site_id, launch_time__range=span).exclude(pk=launch.pk)
+    near = Launch.objects.filter(site=launch.site_id, launch_time__range=span, withdrawn=False)
     return [
         one
-        for one in near.order_by("launch_time", "sounding_sha256")
+        for one in near.exclude(pk=launch.pk).order_by("launch_time", "sounding_sha256")
         if distance_km(launch.latitude, launch.longitude, one.latitude, one.longitude)
         <= _COMPANION_KM
     ]
@@ -77,6 +77,8 @@ def match(launch_id: int) -> None:
 
 def why_no_matchup(launch: Launch) -> Miss:
     """From every footprint of that half day, kept or not."""
+    if launch.withdrawn:
+        return Miss("withdrawn", "The launch was withdrawn.")
     granules = granules_between(
         launch.earliest - _SEARCH_FOR_MISS, launch.latest + _SEARCH_FOR_MISS
     )
@@ -104,7 +106,7 @@ def _apply(matchup: Matchup, facts: dict[str, Any]) -> list[Matchup]:
 
 
 def _wanted(launch: Launch) -> Iterator[tuple[Footprint, str, dict[str, Any]]]:
-    overpasses = _overpasses(launch)
+    overpasses = [] if launch.withdrawn else _overpasses(launch)
     if not overpasses:
         return
     sounding, others = (

@@ -6,7 +6,7 @@ A file's site is known only once a worker has decoded it, so that is where the r
 from django.contrib.auth.models import AnonymousUser, User
 from django.db.models import QuerySet
 
-from collocations.models import Site, Upload
+from collocations.models import Launch, Site, Upload
 from sondeval import InputError
 
 _ANYWHERE = "collocations.upload_anywhere"
@@ -22,12 +22,22 @@ def may_change(user: User | AnonymousUser, upload: Upload) -> bool:
 
 
 def sites_of(user: User) -> QuerySet[Site]:
-    return Site.objects.all() if user.has_perm(_ANYWHERE) else Site.objects.filter(operators=user)
+    active = Site.objects.filter(retired=False)
+    return active if user.has_perm(_ANYWHERE) else active.filter(operators=user)
+
+
+def may_correct(user: User, launch: Launch) -> bool:
+    is_theirs = user.has_perm(_ANYWHERE) or sites_of(user).filter(pk=launch.site_id).exists()
+    return is_theirs and user.has_perm("collocations.add_upload")
 
 
 def check_site(owner: User | None, site: Site) -> None:
     """Files from the command line and the feeds have no owner."""
-    if owner and not sites_of(owner).filter(pk=site.pk).exists():
+    if not owner or owner.has_perm(_ANYWHERE):
+        return
+    if site.retired:
+        raise NotTheirs(f"this sounding is from {site}, which an administrator has retired")
+    if not sites_of(owner).filter(pk=site.pk).exists():
         raise NotTheirs(f"this sounding is from {site}, and {owner} is not one of its operators")
 
 

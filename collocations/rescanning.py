@@ -20,7 +20,9 @@ _MODEL_STEP = timedelta(minutes=10)
 
 
 def launches_during(granule: Granule) -> QuerySet[Launch]:
-    return Launch.objects.filter(earliest__lte=granule.end_time, latest__gte=granule.start_time)
+    return Launch.objects.filter(
+        withdrawn=False, earliest__lte=granule.end_time, latest__gte=granule.start_time
+    )
 
 
 def circles_for(granule: Granule) -> list[footprints.Circle]:
@@ -82,11 +84,12 @@ def _overpasses(
     times, north, east = zip(*seen, strict=True)
     belt = {"latitude__range": (grid.south, grid.north)}
     afloat = Launch.objects.filter(
-        site__latitude=None, earliest__lte=end, latest__gte=start, **belt
+        withdrawn=False, site__latitude=None, earliest__lte=end, latest__gte=start, **belt
     )
     places = [(one.site, one.latitude, one.longitude) for one in afloat]
     places += [
-        (one, one.latitude or 0.0, one.longitude or 0.0) for one in Site.objects.filter(**belt)
+        (one, one.latitude or 0.0, one.longitude or 0.0)
+        for one in Site.objects.filter(retired=False, **belt)
     ]
     for site, latitude, longitude in places:
         near = distance_km(latitude, longitude, north, east) <= site.criteria.radius_km

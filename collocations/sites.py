@@ -24,11 +24,13 @@ def by_identifier(code: str) -> Site | None:
 
 def with_launches() -> QuerySet[Site]:
     """An imported list brings thousands of sites, most of which never send anything."""
-    return Site.objects.filter(Exists(Launch.objects.filter(site=OuterRef("pk"))))
+    launches = Launch.objects.filter(site=OuterRef("pk"), withdrawn=False)
+    return Site.objects.filter(Exists(launches), retired=False)
 
 
 def named(text: str) -> Site:
-    found = [site] if (site := by_identifier(text)) else Site.objects.filter(name__iexact=text)
+    by_name = {one.merged_into or one for one in Site.objects.filter(name__iexact=text)}
+    found = [site] if (site := by_identifier(text)) else list(by_name)
     if len(found) != 1:
         raise InputError(f"{len(found) or 'no'} sites have the name or identifier {text!r}")
     return found[0]
@@ -42,9 +44,9 @@ def site_for(sounding: Sounding, chosen: Site | None) -> Site:
     known = by_identifier(sounding.identifier)
     fits = known and _fits(known, sounding.identifier, north, east)
     if site := chosen or (known if fits else None):
-        return site
+        return site.merged_into or site
     eligible = Site.objects.all() if sounding.simulated else Site.objects.filter(simulated=False)
-    site = _nearest(eligible, north, east, SAME_PLACE_KM)
+    site = nearest(eligible, north, east, SAME_PLACE_KM)
     if site and sounding.mobile:
         return site  # a visitor, whose call sign is not the site's
     site = site or Site.objects.create(
@@ -93,7 +95,7 @@ def _known_site(station: Station, listed: set[int]) -> Site | None:
         if (site := by_identifier(code)) and _fits(site, code, station.latitude, station.longitude):
             return site
     real = Site.objects.filter(simulated=False)
-    site = _nearest(real, station.latitude, station.longitude, _SAME_LISTED_STATION_KM)
+    site = nearest(real, station.latitude, station.longitude, _SAME_LISTED_STATION_KM)
     return site if site and site.pk not in listed else None
 
 
@@ -112,8 +114,12 @@ def _fits(site: Site, code: str, north: float, east: float) -> bool:
     return not code.isdigit() or _distance(site, north, east) <= _FURTHEST_FROM_STATION_KM
 
 
-def _nearest(sites: QuerySet[Site], north: float, east: float, limit_km: float) -> Site | None:
+def nearest(
+    sites: QuerySet[Site], north: float, east: float, limit_km: float = SAME_PLACE_KM
+) -> Site | None:
+    """A merged site stands for its heir. A retired one counts only where there is no other."""
     reach = limit_km / KM_PER_DEGREE
     in_belt = sites.filter(latitude__range=(north - reach, north + reach))
-    site = min(in_belt, key=lambda one: _distance(one, north, east), default=None)
-    return site if site and _distance(site, north, east) <= limit_km else None
+    near = [one for one in in_belt if _distance(one, north, east) <= limit_km]
+    near.sort(key=lambda one: ((one.merged_into or one).retired, _distance(one, north, east)))
+    return (near[0].merged_into or near[0]) if near else None

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from datetime import timedelta
 from importlib.resources import files
 from typing import Any
@@ -10,6 +11,7 @@ from urllib.parse import quote
 import environ
 
 from core.home import broker_socket, data_folder, secret_key
+from core.proxies import trusted_origins
 
 _env = environ.Env()
 
@@ -17,8 +19,13 @@ SONDEVAL_HOME = data_folder()
 DEBUG = False
 
 # Exposure
-_hosts = _env.list("SONDEVAL_HOSTS", default=[])
-ALLOWED_HOSTS = [*_hosts, "localhost", "127.0.0.1", "[::1]"]
+_hosts = [host.strip() for host in _env.list("SONDEVAL_HOSTS", default=[]) if host.strip()]
+ALLOWED_HOSTS = [
+    *(re.sub(r":\d+$", "", host) for host in _hosts),
+    "localhost",
+    "127.0.0.1",
+    "[::1]",
+]
 PRODUCTION = _env.bool("SONDEVAL_PRODUCTION", False) or bool(_hosts)
 SECRET_KEY = secret_key(_env.str("SONDEVAL_SECRET_KEY", ""), SONDEVAL_HOME, production=PRODUCTION)
 if _https := _env.bool("SONDEVAL_HTTPS", PRODUCTION):
@@ -31,6 +38,8 @@ if _https := _env.bool("SONDEVAL_HTTPS", PRODUCTION):
 PUBLIC_URL = _env.str("SONDEVAL_URL", "").rstrip("/") or (
     f"http{'s' * _https}://{_hosts[0]}" if _hosts else "http://127.0.0.1:8000"
 )
+CSRF_TRUSTED_ORIGINS = trusted_origins(_hosts, _env.str("SONDEVAL_URL", ""), https=_https)
+PROXIES = _env.int("SONDEVAL_PROXIES", 0)
 
 INSTALLED_APPS = [
     "reports",
@@ -153,6 +162,7 @@ AUTHENTICATION_BACKENDS = [
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "core.proxies.client_address"
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
@@ -200,6 +210,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Decision": "validation.models.Decision",
         "DecisionInForce": "validation.models.DECISIONS_IN_FORCE",
+        "LaunchChangeKind": "collocations.models.LaunchChange.Kind",
+        "KindEnum": "collocations.models.Granule.Kind",
         "UploadStatus": "collocations.models.Upload.Status",
         "RunStatus": "validation.models.EnsembleRun.Status",
     },

@@ -45,7 +45,7 @@ def serve(port: int, workers: int, *, demo: bool) -> None:
             supervisor.start(_worker("fresh", 1, address))
             supervisor.start(_worker("fresh,bulk", workers, address))
             supervisor.start(Child("beat", [*_CELERY, "beat"]))
-            supervisor.start(_web(listener))
+            supervisor.start(_web(listener, address))
             if demo:
                 load_demo()
             sweep()  # for what was ingested while nothing ran
@@ -83,10 +83,10 @@ def _worker(queues: str, processes: int, environment: dict[str, str]) -> Child:
     return Child("worker", [*_CELERY, "worker", *options], _ONE_THREAD | environment)
 
 
-def _web(listener: socket.socket) -> Child:
+def _web(listener: socket.socket, environment: dict[str, str]) -> Child:
     options = ["--bind", f"fd://{listener.fileno()}", "--graceful-timeout", "2"]
     command = [*_PYTHON, "gunicorn", "--config", "python:config.web", *options]
-    return Child("web server", command, _ONE_THREAD, [listener.fileno()])
+    return Child("web server", command, _ONE_THREAD | environment, [listener.fileno()])
 
 
 def _accepts(path: Path) -> bool:

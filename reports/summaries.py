@@ -78,11 +78,13 @@ def drift_flags() -> list[tuple[EnsembleRun, dict[str, str]]]:
 def late_sites() -> list[tuple[Site, datetime]]:
     """Silent for a day and for three of its usual gaps, but not so long that it has closed."""
     now = timezone.now()
-    flights = Launch.objects.filter(site=OuterRef("pk"), simulated=False).exclude(
+    flights = Launch.objects.filter(site=OuterRef("pk"), simulated=False, withdrawn=False).exclude(
         sonde_type="model"
     )
     times = flights.order_by("-launch_time").values("launch_time")
-    sites = Site.objects.annotate(last=Subquery(times[:1]), earlier=Subquery(times[_GAPS:][:1]))
+    sites = Site.objects.filter(retired=False).annotate(
+        last=Subquery(times[:1]), earlier=Subquery(times[_GAPS:][:1])
+    )
     return [
         (site, site.last)
         for site in sites.filter(last__range=(now - _RECENT, now - timedelta(days=1)))

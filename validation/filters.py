@@ -8,7 +8,7 @@ from core.rest import filters
 from validation.models import DECISIONS_IN_FORCE, Cause
 
 
-class MatchupFilter(filters.PlaceFilters):
+class MatchupFilter(filters.WithdrawableFilters):
     decision = django_filters.ChoiceFilter(
         "verdict__decision", label="Decision", choices=DECISIONS_IN_FORCE, empty_label="All"
     )
@@ -22,7 +22,7 @@ class MatchupFilter(filters.PlaceFilters):
     changed_since = filters.changed_since()
     max_distance_km = filters.Number("distance_km", "lte")
     max_time_offset_s = filters.Number(method="_close_in_time", help_text="Before or after.")
-    withdrawn = filters.Flag(help_text="Unless asked for, they come only with changed_since.")
+    network, sonde_type = filters.network(), filters.sonde_type("launch__sonde_type")
 
     class Meta:
         model = Matchup
@@ -30,10 +30,3 @@ class MatchupFilter(filters.PlaceFilters):
 
     def _close_in_time(self, rows: QuerySet, name: str, seconds: float) -> QuerySet:
         return rows.filter(time_offset_s__range=(-seconds, seconds))
-
-    def filter_queryset(self, queryset: QuerySet[Matchup]) -> QuerySet[Matchup]:
-        """Whoever keeps a copy up to date must learn of withdrawals."""
-        asked = self.form.cleaned_data
-        if asked.get("withdrawn") is None and not asked.get("changed_since"):
-            asked["withdrawn"] = False
-        return super().filter_queryset(queryset)

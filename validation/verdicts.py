@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -23,6 +24,28 @@ _PREFERENCE = [Decision.ACCEPT, NOT_TESTED, Decision.REJECT, Decision.INCONCLUSI
 
 class StaleReview(Exception):
     """Something happened to the matchup after the reviewer looked at it."""
+
+
+def _missing_reason(assessment: Assessment, decision: str, reason: str) -> str:
+    """Why this review may not go without a reason; empty if it may, or has one."""
+    verdict = Verdict.objects.filter(assessment=assessment).first()
+    if reason.strip():
+        return ""
+    if verdict and verdict.review and decision != verdict.decision:
+        return f"Say why you change the decision of {verdict.review.reviewer}."
+    return "Say why you overrule the machine." * (decision != assessment.decision)
+
+
+def check_current(assessment: Assessment, seen_review: int | None) -> None:
+    """``seen_review`` is the review that was in force on the reviewer's screen."""
+    verdict = Verdict.objects.filter(assessment=assessment).first()
+    if verdict is None:
+        raise StaleReview("A newer assessment has replaced this one; review that instead.")
+    if verdict.review and verdict.review_id != seen_review:
+        raise StaleReview(
+            f"{verdict.review.reviewer} has reviewed this since you opened it, and the decision "
+            f"is now {verdict.decision}. Read that review, then choose again if you still differ."
+        )
 
 
 def inputs_assessed(assessments: QuerySet[Assessment]) -> set[tuple[Any, ...]]:
@@ -46,16 +69,10 @@ def settle(matchups: Sequence[Matchup], new: Sequence[Assessment]) -> None:
 def record_review(
     assessment: Assessment, reviewer: User, decision: str, reason: str, seen_review: int | None
 ) -> Review:
-    """``seen_review`` is the review that was in force on the reviewer's screen."""
     with _turn(assessment.matchup):
-        verdict = Verdict.objects.filter(assessment=assessment).first()
-        if verdict is None:
-            raise StaleReview("A newer assessment has replaced this one; review that instead.")
-        if verdict.review and verdict.review_id != seen_review:
-            raise StaleReview(
-                f"{verdict.review.reviewer} has reviewed this since you opened it. "
-                "Read that review, then save again if you still differ."
-            )
+        check_current(assessment, seen_review)
+        if why := _missing_reason(assessment, decision, reason):
+            raise ValidationError({"reason": why})
         review = Review.objects.create(
             assessment=assessment, reviewer=reviewer, decision=decision, reason=reason
         )

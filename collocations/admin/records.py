@@ -25,8 +25,15 @@ class UploadAdmin(ReadOnlyAdmin):
 
 @admin.register(Launch)
 class LaunchAdmin(ReadOnlyAdmin):
-    list_display = ["launch_time", "site", "instrument", "top_pressure_hpa", "simulated"]
-    list_filter = ["simulated", "sonde_type", ActiveSiteFilter]
+    list_display = [
+        "launch_time",
+        "site",
+        "instrument",
+        "top_pressure_hpa",
+        "simulated",
+        "withdrawn",
+    ]
+    list_filter = ["simulated", "withdrawn", "sonde_type", ActiveSiteFilter]
 
 
 @admin.register(Granule)

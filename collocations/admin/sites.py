@@ -7,13 +7,20 @@ from urllib.parse import parse_qsl
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import render
 
-from collocations import sites, storage
+from collocations import merging, sites, storage
 from collocations.models import Network, Recipe, Site, SiteIdentifier
 from collocations.widgets import LongSelect
 from sondeval import Emissivity, InputError
 from sondeval.radiance.surface import SURFACES
+
+_MOST_MERGED = 20
 
 
 class ActiveSiteFilter(admin.SimpleListFilter):
@@ -27,11 +34,10 @@ class ActiveSiteFilter(admin.SimpleListFilter):
         return list(sites.with_launches().values_list("pk", "name"))
 
     def queryset(self, request: Any, queryset: Any) -> Any:
-        if not (chosen := self.value()):
-            return queryset
-        if not chosen.isdecimal():
+        chosen = [one for one in ",".join(request.GET.getlist("site")).split(",") if one]
+        if not all(one.isdecimal() and len(one) < 19 for one in chosen):
             raise IncorrectLookupParameters(chosen)
-        return queryset.filter(**{self.lookup: chosen})
+        return queryset.filter(**{f"{self.lookup}__in": chosen}) if chosen else queryset
 
     def choices(self, changelist: Any) -> Iterator[Any]:
         menu = LongSelect(choices=[("", "All"), *self.lookup_choices])
@@ -81,11 +87,12 @@ class IdentifierInline(admin.TabularInline):
 class SiteAdmin(admin.ModelAdmin):
     form = SiteForm
     inlines = [IdentifierInline]
-    list_display = ["name", "network", "latitude", "longitude", "preset"]
-    list_filter = ["network", "simulated"]
+    list_display = ["name", "network", "latitude", "longitude", "preset", "retired"]
+    list_filter = ["network", "simulated", "retired"]
     list_select_related = ["network"]
     search_fields = ["name", "identifiers__code"]
     filter_horizontal = ["operators"]
+    actions = ["merge", "retire"]
     readonly_fields = ["setup"]
     fieldsets = [
         (
@@ -98,6 +105,7 @@ class SiteAdmin(admin.ModelAdmin):
                     "longitude",
                     "altitude_m",
                     "simulated",
+                    "retired",
                     "operators",
                 ]
             },
@@ -108,6 +116,34 @@ class SiteAdmin(admin.ModelAdmin):
             {"fields": ["surface", "emissivity", "coefficients", "forget_files", "setup"]},
         ),
     ]
+
+    @admin.action(description="Merge the selected sites into one", permissions=["change"])
+    def merge(self, request: Any, chosen: QuerySet[Site]) -> HttpResponse | None:
+        selected, errors = list(chosen[: _MOST_MERGED + 1]), []
+        if not 2 <= len(selected) <= _MOST_MERGED:
+            self.message_user(request, f"Select from 2 to {_MOST_MERGED} sites to merge.", "error")
+            return None
+        if into := next((one for one in selected if str(one.pk) == request.POST.get("into")), None):
+            try:
+                with transaction.atomic():
+                    for site in (one for one in selected if one != into):
+                        merging.merge(site, into, request.user)
+                        self.log_change(request, site, f"Merged into {into}.")
+            except ValidationError as error:
+                errors = error.messages
+            else:
+                self.message_user(request, f"Merged into {into}.")
+                return None
+        context = {"title": "Merge sites", "chosen": selected, "errors": errors}
+        return render(
+            request, "collocations/merge.html", self.admin_site.each_context(request) | context
+        )
+
+    @admin.action(description="Retire the selected sites", permissions=["change"])
+    def retire(self, request: Any, chosen: QuerySet[Site]) -> None:
+        for site in chosen:
+            self.log_change(request, site, "Retired.")
+        self.message_user(request, f"Sites retired: {chosen.update(retired=True)}.")
 
     def get_fieldsets(self, request: Any, obj: Site | None = None) -> Any:
         """Someone who may only look is shown no file inputs."""

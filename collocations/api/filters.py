@@ -11,7 +11,7 @@ class SiteFilter(filters.PlaceFilters):
 
     class Meta:
         model = Site
-        fields = ["name", "simulated"]
+        fields = ["name", "simulated", "retired"]
 
 
 class UploadFilter(filters.Filters):
@@ -22,14 +22,15 @@ class UploadFilter(filters.Filters):
         fields = ["status", "sha256"]
 
 
-class LaunchFilter(filters.PlaceFilters):
-    upload = filters.Identifier("sources__upload", distinct=True)
+class LaunchFilter(filters.WithdrawableFilters):
+    upload = filters.Identifier("sources__upload")
+    network, sonde_type = filters.network(), filters.sonde_type("sonde_type")
     since, until = filters.since("launch_time"), filters.until("launch_time")
     changed_since = filters.changed_since()
 
     class Meta:
         model = Launch
-        fields = ["site", "sonde_type", "simulated"]
+        fields = ["site", "simulated"]
 
 
 class GranuleFilter(filters.Filters):

@@ -4,7 +4,16 @@ from typing import Any
 
 from rest_framework import serializers
 
-from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Source, Upload
+from collocations.models import (
+    Footprint,
+    Granule,
+    Launch,
+    LaunchChange,
+    Retrieval,
+    Site,
+    Source,
+    Upload,
+)
 from core.rest.fields import Row, Words
 
 
@@ -24,6 +33,8 @@ class SiteSerializer(serializers.ModelSerializer):
             "altitude_m",
             "mobile",
             "simulated",
+            "retired",
+            "merged_into",
             "identifiers",
             "network",
             "criteria",
@@ -54,6 +65,13 @@ class UploadSerializer(serializers.ModelSerializer):
         ]
 
 
+class ReceiptSerializer(UploadSerializer):
+    notice = serializers.CharField(allow_blank=True, help_text="Says if details were not used.")
+
+    class Meta(UploadSerializer.Meta):
+        fields = [*UploadSerializer.Meta.fields, "notice"]
+
+
 class DetailsSerializer(serializers.ModelSerializer):
     site = Row(queryset=Site.objects.all(), required=False, allow_null=True)
 
@@ -80,7 +98,39 @@ class SourceSerializer(serializers.ModelSerializer):
         fields = ["upload", "format", "in_force"]
 
 
+class LaunchChangeSerializer(serializers.ModelSerializer):
+    user = serializers.CharField(source="user.username")
+
+    class Meta:
+        model = LaunchChange
+        fields = ["created_at", "user", "kind", "before", "after", "reason"]
+
+
+class WithdrawalSerializer(serializers.Serializer):
+    reason = serializers.CharField(default="", allow_blank=True, max_length=500)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if unknown := sorted(set(self.initial_data) - {*self.fields, "csrfmiddlewaretoken"}):
+            hint = f"There is no such field. These are known: {', '.join(self.fields)}."
+            raise serializers.ValidationError(dict.fromkeys(unknown, hint))
+        return attrs
+
+
+class CorrectionSerializer(WithdrawalSerializer):
+    launch_time = serializers.DateTimeField(required=False)
+    latitude = serializers.FloatField(required=False, min_value=-90, max_value=90)
+    longitude = serializers.FloatField(required=False, min_value=-180, max_value=180)
+    site = Row(queryset=Site.objects.filter(retired=False), required=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if super().validate(attrs).keys() == {"reason"}:
+            raise serializers.ValidationError("Give a launch_time, latitude, longitude or site.")
+        return attrs
+
+
 class LaunchSerializer(serializers.ModelSerializer):
+    site_name = serializers.CharField(source="site.name")
+    changes = LaunchChangeSerializer(many=True)
     sources = SourceSerializer(many=True)
     warnings = Words()
 
@@ -102,6 +152,9 @@ class LaunchSerializer(serializers.ModelSerializer):
             "warnings",
             "simulated",
             "changed_at",
+            "site_name",
+            "withdrawn",
+            "changes",
         ]
 
 

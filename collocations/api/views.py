@@ -1,6 +1,8 @@
-from typing import cast
+from collections.abc import Callable
+from typing import Any, cast
 
 from django.contrib.auth.models import User
+from django.db.models import Prefetch
 from django.http import FileResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
@@ -11,9 +13,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
-from collocations import intake, matching, ownership, storage
+from collocations import corrections, intake, matching, ownership, storage
 from collocations.api import filters, serializers
-from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Upload
+from collocations.models import Footprint, Granule, Launch, LaunchChange, Retrieval, Site, Upload
 from core.rest.errors import Conflict
 from core.rest.negotiation import WhateverIsAccepted
 from core.rest.resources import Resource
@@ -40,7 +42,7 @@ class UploadViewSet(Resource):
 
     @extend_schema(
         request=serializers.NewUploadSerializer,
-        responses={200: serializers.UploadSerializer, 201: serializers.UploadSerializer},
+        responses={200: serializers.ReceiptSerializer, 201: serializers.ReceiptSerializer},
     )
     def create(self, request: Request) -> Response:
         """201 for a new file, 200 for one that is here already. A worker reads it afterwards."""
@@ -52,8 +54,9 @@ class UploadViewSet(Resource):
         upload, is_new = intake.receive(
             file, file.name, cast(User, request.user), form.validated_data
         )
+        notice = "" if is_new else corrections.unused_details(upload, form.validated_data)
         return Response(
-            self.get_serializer(upload).data,
+            {**self.get_serializer(upload).data, "notice": notice},
             status.HTTP_201_CREATED if is_new else status.HTTP_200_OK,
             headers={"Location": reverse("api:upload-detail", [upload.pk], request=request)},
         )
@@ -84,7 +87,10 @@ class UploadViewSet(Resource):
 class LaunchViewSet(Resource):
     """One sonde's flight, or a model's profile."""
 
-    queryset = Launch.objects.prefetch_related("sources")
+    queryset = Launch.objects.select_related("site").prefetch_related(
+        "sources", Prefetch("changes", LaunchChange.objects.select_related("user"))
+    )
+    needs = "collocations.add_upload"
     serializer_class = serializers.LaunchSerializer
     filterset_class = filters.LaunchFilter
 
@@ -93,6 +99,33 @@ class LaunchViewSet(Resource):
     def collocation(self, request: Request, pk: str) -> Response:
         """Why the launch has no matchup, with the nearest miss; or ``matched``."""
         return Response(serializers.MissSerializer(matching.why_no_matchup(self.get_object())).data)
+
+    @extend_schema(request=serializers.CorrectionSerializer)
+    @action(detail=True, methods=["post"])
+    def correct(self, request: Request, pk: str) -> Response:
+        """Change the time, position or site, and have the launch matched again."""
+        return self._change(corrections.correct, serializers.CorrectionSerializer)
+
+    @extend_schema(request=serializers.WithdrawalSerializer)
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """The launch and its matchups are kept, but count nowhere."""
+        return self._change(corrections.withdraw, serializers.WithdrawalSerializer)
+
+    @extend_schema(request=serializers.WithdrawalSerializer)
+    @action(detail=True, methods=["post"])
+    def restore(self, request: Request, pk: str) -> Response:
+        """Undo a withdrawal."""
+        return self._change(corrections.restore, serializers.WithdrawalSerializer)
+
+    def _change(self, change: Callable[..., None], serializer: Any) -> Response:
+        launch, user = self.get_object(), cast(User, self.request.user)
+        if not ownership.may_correct(user, launch):
+            raise PermissionDenied(f"You are not an operator of {launch.site}.")
+        form = serializer(data=self.request.data)
+        form.is_valid(raise_exception=True)
+        change(launch, user, **form.validated_data)
+        return Response(self.get_serializer(self.get_object()).data)
 
 
 class GranuleViewSet(Resource):

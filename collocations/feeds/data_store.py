@@ -56,7 +56,7 @@ def launches_between(since: datetime | None, until: datetime | None) -> QuerySet
     """Not the profiles taken from a model's grid: they follow from orbits, and would beget more."""
     until = until or timezone.now()
     since = since or until - timedelta(days=settings.FETCH_DAYS)
-    launches = Launch.objects.filter(launch_time__gte=since, launch_time__lt=until)
+    launches = Launch.objects.filter(withdrawn=False, launch_time__gte=since, launch_time__lt=until)
     return launches.exclude(sources__upload__modelgrid__isnull=False).order_by("launch_time")
 
 

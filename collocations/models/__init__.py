@@ -2,7 +2,7 @@ from collocations.models.elements import ElementSet
 from collocations.models.feeds import FetchedProduct, WatchedFile
 from collocations.models.footprint import Footprint, Retrieval, Sighting
 from collocations.models.granule import Granule, ModelGrid
-from collocations.models.launch import Launch, Source
+from collocations.models.launch import Launch, LaunchChange, Source
 from collocations.models.matchup import Matchup, Recipe
 from collocations.models.site import Network, Site, SiteIdentifier
 from collocations.models.upload import Upload
@@ -13,6 +13,7 @@ __all__ = [
     "Footprint",
     "Granule",
     "Launch",
+    "LaunchChange",
     "Matchup",
     "ModelGrid",
     "Network",

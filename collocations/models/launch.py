@@ -1,3 +1,5 @@
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.urls import reverse
 
@@ -24,6 +26,8 @@ class Launch(Tracked):
     warnings = models.JSONField(default=list)
     simulated = models.BooleanField(default=False)
     sounding_sha256 = models.CharField(max_length=64)
+    corrections = models.JSONField(default=dict, help_text="What overrides its files.")
+    withdrawn = models.BooleanField(default=False, help_text="It counts nowhere.")
 
     # No footprint outside these bounds can meet the site's criteria.
     reach_km = models.FloatField()
@@ -68,3 +72,39 @@ class Source(models.Model):
 
     def __str__(self) -> str:
         return f"{self.upload} ({self.format})"
+
+
+class LaunchChange(models.Model):
+    """What a person changed of a launch. ``before`` and ``after`` hold only what differs."""
+
+    class Kind(models.TextChoices):
+        CORRECTED = "corrected"
+        WITHDRAWN = "withdrawn"
+        RESTORED = "restored"
+        MERGED = "merged", "Moved by a merge of sites"
+
+    launch = models.ForeignKey(Launch, models.PROTECT, related_name="changes")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT)
+    created_at = models.DateTimeField(auto_now_add=True)
+    kind = models.CharField(max_length=10, choices=Kind)
+    before = models.JSONField(encoder=DjangoJSONEncoder)
+    after = models.JSONField(encoder=DjangoJSONEncoder)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} by {self.user}"
+
+    def differences(self) -> list[str]:
+        def shown(name: str, value: object) -> object:
+            if name == "site":
+                return Site.objects.filter(pk=str(value)).first() or f"site {value}"
+            return str(value).replace("T", " ").removesuffix("Z")
+
+        return [
+            f"{name.replace('_', ' ')} from {shown(name, old)} to {shown(name, self.after[name])}"
+            for name, old in self.before.items()
+            if name != "withdrawn"
+        ]

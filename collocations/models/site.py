@@ -64,6 +64,10 @@ class Site(Collocating, Tracked):
     longitude = models.FloatField(null=True, blank=True, validators=LONGITUDE)
     altitude_m = models.FloatField("altitude (m)", null=True, blank=True)
     simulated = models.BooleanField(default=False, help_text="No real launch joins such a site.")
+    retired = models.BooleanField(
+        default=False, help_text="It leaves the lists and takes no uploads; its launches stay."
+    )
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, editable=False)
     operators = models.ManyToManyField(settings.AUTH_USER_MODEL, blank=True, related_name="sites")
     skipped_recipes = models.JSONField(default=list, blank=True)
     surface = models.CharField(max_length=20, blank=True)
@@ -92,6 +96,8 @@ class Site(Collocating, Tracked):
 
     def clean(self) -> None:
         super().clean()
+        if self.merged_into and not self.retired:
+            raise ValidationError({"retired": f"This site was merged into {self.merged_into}."})
         if (self.latitude is None) != (self.longitude is None):
             raise ValidationError("Give both latitude and longitude, or neither for a mobile site.")
 

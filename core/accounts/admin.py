@@ -1,4 +1,4 @@
-from typing import cast
+from typing import Any, cast
 
 from django.contrib import admin
 from django.core.paginator import Paginator
@@ -8,22 +8,35 @@ from django.utils.functional import cached_property
 
 from core.accounts.models import Token
 
+_PAGES_AHEAD = 40
 
-class _CappedPaginator(Paginator):
-    """Counting millions of rows would cost more than showing a page of them."""
+
+class _RollingPaginator(Paginator):
+    """Counting millions of rows costs more than showing a page, so it counts only a way ahead."""
+
+    reach = 0
 
     @cached_property
     def count(self) -> int:
-        return cast(QuerySet, self.object_list).order_by()[:2000].count()
+        return cast(QuerySet, self.object_list).order_by()[: self.reach].count()
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.count == self.reach
 
 
 class ReadOnlyAdmin(admin.ModelAdmin):
     """For records that the pipeline writes, and that no person may alter."""
 
     list_per_page = 50
-    paginator = _CappedPaginator
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
+
+    def get_paginator(self, request: HttpRequest, *arguments: Any, **options: Any) -> Paginator:
+        asked, pages = request.GET.get("p", ""), _RollingPaginator(*arguments, **options)
+        page = int(asked) if asked.isdecimal() and len(asked) < 10 else 1
+        pages.reach = (page + _PAGES_AHEAD) * self.list_per_page
+        return pages
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

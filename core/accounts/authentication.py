@@ -28,7 +28,10 @@ class TokenAuthentication(BaseAuthentication):
 
 
 class MayReadOrWrite(DjangoModelPermissionsOrAnonReadOnly):
-    """Reading needs a login. Writing needs the model's permission, and a token that may write."""
+    """Reading needs a login. Writing needs a permission, and a token that may write.
+
+    The permission is the model's, unless the view ``needs`` another.
+    """
 
     authenticated_users_only = True
 
@@ -36,4 +39,6 @@ class MayReadOrWrite(DjangoModelPermissionsOrAnonReadOnly):
         if request.method not in SAFE_METHODS and not getattr(request.auth, "can_write", True):
             self.message = "This token may only read."
             return False
+        if request.method not in SAFE_METHODS and (needed := getattr(view, "needs", "")):
+            return request.user.has_perm(needed)
         return super().has_permission(request, view)

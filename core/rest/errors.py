@@ -41,6 +41,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
     """In JSON, whichever format was asked for."""
     if isinstance(error, Http404):
         error = exceptions.NotFound()
+    elif isinstance(error, django.PermissionDenied):
+        error = exceptions.PermissionDenied(str(error) or None)
     elif isinstance(error, django.ValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
     if (usual := exception_handler(error, context)) is None:

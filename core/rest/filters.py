@@ -6,6 +6,7 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.contrib.admin.utils import lookup_spawns_duplicates
 from django.db import models
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Cos, Power, Radians, Sin
@@ -18,11 +19,16 @@ from rest_framework.request import Request
 from sondeval.geometry import EARTH_RADIUS_KM
 
 _ALWAYS_KNOWN = {"cursor", "page_size", "format"}
+_MOST_VALUES = 500
+_ONCE = "This takes one value, and was given several."
 
 
 class Strict(DjangoFilterBackend):
     def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
         """Filters are for lists: a row keeps its address whatever they leave out."""
+        asked = request.query_params
+        if repeated := sorted(name for name in _ALWAYS_KNOWN if len(set(asked.getlist(name))) > 1):
+            raise ValidationError(dict.fromkeys(repeated, _ONCE))
         if view.detail:
             return queryset
         filterset = self.get_filterset_class(view, queryset)
@@ -114,12 +120,81 @@ class _Numbers(django_filters.Filter):
     field_class = _NumbersField
 
 
+def _takes_several(one: django_filters.Filter) -> bool:
+    """Those that ask for a row, a name or a choice, and not for a limit or a yes or no."""
+    kinds = (Identifier, django_filters.CharFilter, django_filters.ChoiceFilter)
+    return isinstance(one, kinds) and not one.method and one.lookup_expr in ("exact", "iexact")
+
+
+class _AnyOfField(forms.Field):
+    """Repeats and comma lists of another field's values. It cleans to a list."""
+
+    def __init__(self, single: forms.Field, given: list[str]) -> None:
+        super().__init__(required=False, label=single.label, widget=single.widget)
+        self._single, self._given = single, given
+
+    def clean(self, value: Any) -> list[Any]:
+        parts = [part.strip() for one in self._given for part in one.split(",")]
+        if isinstance(self._single, forms.CharField):
+            parts += self._given  # a name may hold a comma
+        if len(distinct := set(filter(None, parts))) > _MOST_VALUES:
+            raise forms.ValidationError(f"Give {_MOST_VALUES} values at most.")
+        if not distinct and any(one.strip() for one in self._given):
+            raise forms.ValidationError("Give a value between the commas.")
+        return [self._single.clean(part) for part in sorted(distinct)]
+
+
+class _RepeatedField(forms.Field):
+    def clean(self, value: Any) -> None:
+        raise forms.ValidationError(_ONCE)
+
+
 class Filters(django_filters.FilterSet):
+    """A filter that is given several values keeps the rows that have any of them, or refuses."""
+
     FILTER_DEFAULTS = django_filters.FilterSet.FILTER_DEFAULTS | {
         models.BooleanField: {"filter_class": Flag},
         models.ForeignKey: {"filter_class": Identifier},
         models.OneToOneField: {"filter_class": Identifier},
     }
+
+    def get_form_class(self) -> type[forms.Form]:
+        form = super().get_form_class()
+        for name, one in self.filters.items():
+            given, field = self.data.getlist(name), form.base_fields[name]
+            if _takes_several(one):
+                form.base_fields[name] = _AnyOfField(field, given)
+            elif len(set(given)) > 1:
+                form.base_fields[name] = _RepeatedField(label=field.label, widget=field.widget)
+        return form
+
+    def filter_queryset(self, queryset: QuerySet) -> QuerySet:
+        for name, value in self.form.cleaned_data.items():
+            if not _takes_several(one := self.filters[name]):
+                queryset = one.filter(queryset, value)
+            elif value:
+                queryset = queryset.filter(_any_of(one, value))
+                if lookup_spawns_duplicates(queryset.model._meta, one.field_name):
+                    queryset = queryset.distinct()
+        return queryset
+
+
+def _any_of(one: django_filters.Filter, values: list[Any]) -> Q:
+    if one.lookup_expr == "exact":
+        return Q(**{f"{one.field_name}__in": values})
+    return Q(
+        *((f"{one.field_name}__{one.lookup_expr}", value) for value in values), _connector=Q.OR
+    )
+
+
+def network(site: str = "site") -> django_filters.CharFilter:
+    return django_filters.CharFilter(
+        f"{site}__network__name", label="Network", help_text="Its name."
+    )
+
+
+def sonde_type(field: str) -> django_filters.CharFilter:
+    return django_filters.CharFilter(field, "iexact", label="Sonde", help_text="Such as RS41.")
 
 
 _NORTH, _EAST = (-90, 90), (-180, 180)
@@ -162,3 +237,14 @@ class PlaceFilters(Filters):
         return rows.alias(haversine=along + across * math.cos(math.radians(north))).filter(
             haversine__lte=math.sin(angle / 2) ** 2 + 1e-18
         )
+
+
+class WithdrawableFilters(PlaceFilters):
+    withdrawn = Flag(help_text="Unless asked for, they come only with changed_since.")
+
+    def filter_queryset(self, queryset: QuerySet) -> QuerySet:
+        """Whoever keeps a copy up to date must learn of withdrawals."""
+        asked = self.form.cleaned_data
+        if asked.get("withdrawn") is None and not asked.get("changed_since"):
+            asked["withdrawn"] = False
+        return super().filter_queryset(queryset)

@@ -20,6 +20,8 @@ class Resource(ReadOnlyModelViewSet):
     http_method_names = ["get", "head", "post"]
     lookup_value_regex = r"\d{1,18}"
 
+    #: The permission to write, where it is not that to add a row.
+    needs = ""
     #: Lookups by column name, for CSV and netCDF. By default, the serializer's plain fields.
     columns: Mapping[str, str] = {}
 
@@ -38,6 +40,7 @@ class Resource(ReadOnlyModelViewSet):
         stored = {field.name for field in rows.model._meta.concrete_fields}
         serializer: Any = self.get_serializer()
         plain = {name: name for name in serializer.fields if name in stored}
+        plain |= {"site_name": "site__name"} if "site_name" in serializer.fields else {}
         name = str(rows.model._meta.verbose_name_plural)
         return table_response(request, Table.of_rows(name, rows, self.columns or plain), name)
 

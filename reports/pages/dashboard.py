@@ -28,9 +28,10 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         year, seconds = _year(), time.monotonic() - start
         is_costly = year["tally"].total > _MANY
         _kept.update(year=year, until=start + _KEPT_FACTOR * seconds * is_costly)
+    counted = matchups_with_verdicts().filter(withdrawn=False, simulated=_kept["year"]["simulated"])
     context = {
         "drift_flags": summaries.drift_flags(),
-        "page": matchups_with_verdicts().filter(withdrawn=False).order_by("-time", "-id")[:5],
+        "page": counted.order_by("-time", "-id")[:5],
         "busy": is_busy(),
     }
     return render(request, "reports/dashboard.html", _kept["year"] | context)

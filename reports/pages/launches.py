@@ -2,13 +2,15 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.views.decorators.http import require_safe
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_safe
 
 from collocations import matching
 from collocations.models import Footprint, Launch, Matchup
 from collocations.sites import KM_PER_DEGREE
+from core.jobs.runner import is_busy
 from reports import summaries
+from reports.pages.corrections import correction_form, was_applied
 from reports.pages.paging import Page
 from sondeval.figures import flight
 from sondeval.geometry import distance_km
@@ -41,9 +43,12 @@ def launch_list(request: HttpRequest) -> HttpResponse:
     return render(request, "reports/launches.html", launch_rows(Launch.objects.all(), request))
 
 
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 def launch_page(request: HttpRequest, pk: int) -> HttpResponse:
     launch = get_object_or_404(Launch.objects.select_related("site"), pk=pk)
+    form = correction_form(request, launch)
+    if form and request.method == "POST" and was_applied(request, launch, form):
+        return redirect(launch)
     sounding = launch.sounding()
     matchups = matchups_with_verdicts().filter(launch=launch, withdrawn=False)
     page = Page(matchups.order_by("distance_km", "id"), request)
@@ -51,6 +56,9 @@ def launch_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "launch": launch,
         "warnings": [*launch.warnings, *cloud_warning(sounding)],
+        "form": form,
+        "changes": launch.changes.select_related("user"),
+        "busy": is_busy(),
         "sources": launch.sources.select_related("upload"),
         "page": page,
         "rows": [(matchup, _advice(matchup)) for matchup in page],

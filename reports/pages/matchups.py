@@ -45,11 +45,11 @@ def matchup_list(request: HttpRequest) -> HttpResponse:
 def _rows(chosen: MatchupFilter) -> QuerySet:
     if not chosen.is_valid():
         return chosen.qs.none()
-    if decision := chosen.form.cleaned_data["decision"]:
+    if decisions := chosen.form.cleaned_data["decision"]:
         # Left to itself the database walks back in time, and passes a great many for each it keeps.
-        ids = Verdict.objects.filter(decision=decision).values_list("pk", flat=True)
+        ids = Verdict.objects.filter(decision__in=decisions).values_list("pk", flat=True)
         if len(rare := list(ids[:_RARE])) < _RARE:
-            chosen.form.cleaned_data["decision"] = ""  # asked twice, it misleads the planner
+            chosen.form.cleaned_data["decision"] = []  # asked twice, it misleads the planner
             return chosen.qs.filter(pk__in=rare)
     return chosen.qs
 

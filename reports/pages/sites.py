@@ -30,9 +30,11 @@ def site_list(request: HttpRequest) -> HttpResponse:
     chosen = sites.with_launches()
     if wanted := request.GET.get("q", "").strip():
         coded = SiteIdentifier.objects.filter(code__iexact=wanted).values("site")
-        chosen = Site.objects.filter(Q(name__icontains=wanted) | Q(pk__in=coded))
+        chosen = Site.objects.filter(Q(name__icontains=wanted) | Q(pk__in=coded), merged_into=None)
     times = (
-        Launch.objects.filter(site=OuterRef("pk")).order_by("-launch_time").values("launch_time")
+        Launch.objects.filter(site=OuterRef("pk"), withdrawn=False)
+        .order_by("-launch_time")
+        .values("launch_time")
     )
     listed = chosen.select_related("network").annotate(latest=Subquery(times[:1]))
     page = Page(listed.order_by("name", "id"), request)
@@ -42,6 +44,8 @@ def site_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def site_page(request: HttpRequest, pk: int) -> HttpResponse:
     site = get_object_or_404(Site, pk=pk)
+    if site.merged_into:
+        return redirect(site.merged_into)
     matchups = summaries.standing_matchups().filter(site=site)
     context = {
         "site": site,

@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from collocations import intake, ownership
+from collocations import corrections, intake, ownership
 from collocations.models import Launch, Sighting, Upload
 from collocations.widgets import LongSelect
 from core.jobs.runner import is_busy
@@ -57,6 +57,9 @@ def _receive(request: HttpRequest, details: intake.Details) -> HttpResponse:
         messages.success(request, f"Received {counted(new, 'file')}.")
     if old := len(received) - new:
         messages.info(request, f"Here already: {counted(old, 'file')}.")
+    for upload in (upload for upload, is_new in received if not is_new):
+        if notice := corrections.unused_details(upload, details):
+            messages.warning(request, f"{upload}: {notice}")
     return redirect(received[0][0] if len(received) == 1 else "uploads")
 
 

@@ -32,9 +32,7 @@ READER = REVIEWER | UPLOADER | {"reader"}
 ANYONE = READER | {"anonymous"}
 NO_ONE = set()
 
-PAGES = (
-    "dashboard matchups matchup launches launch sites site ensembles ensemble run reports report"
-)
+PAGES = "dashboard matchups matchup launches sites site ensembles ensemble run reports report"
 RESOURCES = (
     "site upload launch granule footprint retrieval matchup policy assessment review ensemble "
     "ensemblerun report"
@@ -62,7 +60,8 @@ RULES = {
     **dict.fromkeys(["login", "admin:login"], (ANYONE, ANYONE)),
     **dict.fromkeys(["tokens", "password"], (READER, READER)),
     **dict.fromkeys(["subscribe", "logout"], (NO_ONE, READER)),
-    "upload": (READER, OWNER),
+    **dict.fromkeys(["upload", "launch"], (READER, OWNER)),
+    **{f"api:launch-{verb}": (NO_ONE, OWNER) for verb in ("correct", "withdraw", "restore")},
     "api:upload-details": (NO_ONE, OWNER),
     "api:ensemblerun-cancel": (NO_ONE, REVIEWER),
     "revoke-token": (NO_ONE, {"operator"}),
@@ -101,6 +100,7 @@ for _model, (_view, _add, _change, _delete) in MODELS.items():
     RULES[f"admin:{_model}_add"], RULES[f"admin:{_model}_delete"] = (_add,) * 2, (_delete,) * 2
 
 ACTIONS = {
+    **{("collocations_site", action): ADMIN for action in ("merge", "retire")},
     ("jobs_job", "retry"): REVIEWER,
     ("validation_assessment", "review_many"): REVIEWER,
     ("validation_ensemble", "run_now"): REVIEWER,

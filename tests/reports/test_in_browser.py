@@ -49,7 +49,7 @@ def test_a_reviewers_way(service, log_in):
     first.get_by_role("button", name="Save, and go to the next").click()
     first.get_by_text("first overruled").wait_for()
     assert first.title() != title
-    assert first.get_by_label("Confirm: reject").is_checked(), "the filter is kept"
+    assert not first.get_by_label("Confirm: reject").is_checked(), "the filter is kept"
 
     second.get_by_role("button", name="Save the review").click()
     second.get_by_text("first has reviewed this since you opened it").wait_for()

@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from collocations.models import Granule, Matchup, Upload
-from harness.made_files import sounding_file, spectrum_file
+from harness.made_files import pair_of_day, sounding_file, spectrum_file
 from operations.demo import load_demo
 from reports.models import Report, ReportSchedule
 from reports.tasks import start_due_reports
@@ -112,3 +112,13 @@ def test_the_dashboard_tells_of_late_data_and_drift(browser, send):
     assert [site.name for site, _ in page.context["late_sites"]] == ["Silent"]
     assert "Metop-B: nothing since" in page.text
     assert ("A new flag." in page.text, "An old flag." in page.text) == (True, False)
+
+
+def test_the_dashboard_lists_the_matchups_that_its_tiles_count(client, reader, matchup, send):
+    client.force_login(reader)
+    assert list(client.get("/").context["page"]) == [matchup]
+    for file in pair_of_day(-1):
+        send(file)
+    Matchup.objects.exclude(pk=matchup.pk).update(simulated=False)
+    shown = client.get("/").context
+    assert (shown["tally"].total, [one.simulated for one in shown["page"]]) == (1, [False])

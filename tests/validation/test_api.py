@@ -71,5 +71,6 @@ def test_a_review_by_the_api_needs_a_reason_and_overwrites_none_unseen(client, r
     first = post(reason="Iced.").json()
     assert first["overrules"]
     assert post(decision="accept").status_code == 409
-    assert post(decision="accept", seen_review=first["id"]).status_code == 201
+    assert post(decision="accept", seen_review=first["id"]).status_code == 400
+    assert post(decision="accept", seen_review=first["id"], reason="It was dry.").status_code == 201
     assert Verdict.objects.get().decision == "accept"

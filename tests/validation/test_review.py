@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from core.jobs.models import Job
 from harness.made_files import sounding_file
 from validation.models import Assessment, Policy, Review, Verdict
 
@@ -156,3 +157,35 @@ def test_the_queue_filters_by_site_and_keeps_its_other_filters(client, reviewer,
         page = client.get("/admin/validation/assessment/", {"site": site, "review": "waiting"})
         assert page.context["cl"].result_count == rows
         assert '<input type="hidden" name="review" value="waiting">' in page.text
+
+
+def test_an_overrule_is_undone_only_by_a_choice_and_a_reason(desk, matchup):
+    assessment = matchup.verdict.assessment
+    review(desk, assessment, "reject", "Cirrus on the camera.")
+    seen, address = Review.objects.get().pk, f"{LIST}{assessment.pk}/change/"
+    page = desk.get(address)
+    assert "checked" not in str(page.context["form"])
+    assert "Confirm: reject" in page.text
+    assert "Choose a decision" in desk.post(address, {"seen_review": seen}).text
+    assert "Say why you change the decision of" in review(desk, assessment, "accept", "", seen).text
+    by_api = {"assessment": assessment.pk, "decision": "accept", "seen_review": seen}
+    assert "reason" in desk.post("/api/v1/reviews/", by_api).json()["error"]["fields"]
+    assert Verdict.objects.get().decision == "reject"
+    review(desk, assessment, "accept", "The camera was fogged.", seen)
+    assert Verdict.objects.get().decision == "accept"
+
+
+@pytest.mark.parametrize("decision", ["", "accept", "inconclusive"])
+def test_a_stale_form_says_so_whatever_else_is_wrong_with_it(desk, matchup, decision):
+    review(desk, matchup.verdict.assessment, "reject", "Cirrus on the camera.")
+    page = review(desk, matchup.verdict.assessment, decision)
+    assert "since you opened it, and the decision is now reject" in page.text
+    assert "checked" not in str(page.context["form"])
+
+
+def test_an_admin_list_goes_on_to_its_last_row(desk):
+    Job.objects.bulk_create(Job(kind="one") for _ in range(2300))
+    assert "At least 2050 jobs" in desk.get("/admin/jobs/job/").text
+    last = desk.get("/admin/jobs/job/?p=46")
+    assert (len(last.context["cl"].result_list), last.context["cl"].result_count) == (50, 2300)
+    assert "At least" not in last.text

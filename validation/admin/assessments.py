@@ -145,19 +145,16 @@ class AssessmentAdmin(ReadOnlyAdmin):
             raise PermissionDenied
         if (assessment := self.get_object(request, object_id)) is None:
             raise Http404
-        form = ReviewForm(assessment, request.POST if request.method == "POST" else None)
-        if form.is_valid():
-            try:
-                review = verdicts.record_review(
-                    assessment, cast(User, request.user), **form.cleaned_data
-                )
-            except verdicts.StaleReview as error:
-                form.add_error(None, str(error))
-            else:
+        form, stale = ReviewForm(assessment, request.POST if request.method == "POST" else None), ""
+        try:
+            if form.is_bound and (review := _save(form, assessment, cast(User, request.user))):
                 self.message_user(request, f"{review}: {review.decision}.")
                 if "next" in request.POST:
                     return self._next_in_queue(request)
                 return self.response_post_save_change(request, assessment)
+        except verdicts.StaleReview as error:
+            assessment.refresh_from_db()
+            form, stale = ReviewForm(assessment, reason=request.POST.get("reason", "")), str(error)
         context = {
             **self.admin_site.each_context(request),
             **evidence_context(assessment),
@@ -165,9 +162,23 @@ class AssessmentAdmin(ReadOnlyAdmin):
             "opts": self.opts,
             "assessment": assessment,
             "matchup": assessment.matchup,
+            "stale": stale,
             "form": form if may_review else None,
         }
         return render(request, "validation/review.html", context)
+
+
+def _save(form: ReviewForm, assessment: Assessment, reviewer: User) -> Review | None:
+    """Staleness is told before any other fault, as the form that comes back is a current one."""
+    is_valid = form.is_valid()
+    verdicts.check_current(assessment, form.cleaned_data.get("seen_review"))
+    try:
+        return (
+            verdicts.record_review(assessment, reviewer, **form.cleaned_data) if is_valid else None
+        )
+    except ValidationError as error:
+        form.add_error(None, error)
+        return None
 
 
 @admin.register(Review)

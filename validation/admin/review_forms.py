@@ -6,24 +6,27 @@ from validation.models import Assessment, Decision
 
 
 class ReviewForm(forms.Form):
-    decision = forms.ChoiceField(widget=forms.RadioSelect)
+    """No decision is preset, so that saving is never one by accident."""
+
+    decision = forms.ChoiceField(
+        widget=forms.RadioSelect, error_messages={"required": "Choose a decision."}
+    )
     reason = forms.CharField(
-        widget=forms.Textarea({"rows": 3}), required=False, help_text="Needed to overrule."
+        widget=forms.Textarea({"rows": 3}),
+        required=False,
+        help_text="Needed to differ from the machine, or from the decision in force.",
     )
     seen_review = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, assessment: Assessment, data: Any) -> None:
-        super().__init__(data, initial={"decision": assessment.decision})
-        self._machine = assessment.decision
+    def __init__(self, assessment: Assessment, data: Any = None, reason: str = "") -> None:
+        super().__init__(data, initial={"reason": reason})
+        verdict = getattr(assessment, "verdict", None)
+        in_force = verdict.decision if verdict else assessment.decision
+        change = "Change to" if verdict and verdict.review else "Overrule"
         cast(forms.ChoiceField, self.fields["decision"]).choices = [
-            (value, f"{'Confirm' if value == self._machine else 'Overrule'}: {value}")
-            for value in sorted(Decision.values, key=lambda value: value != self._machine)
+            (value, f"{'Confirm' if value == in_force else change}: {value}")
+            for value in sorted(Decision.values, key=lambda value: value != in_force)
         ]
-
-    def clean(self) -> None:
-        answer = self.cleaned_data
-        if answer.get("decision", self._machine) != self._machine and not answer.get("reason"):
-            self.add_error("reason", "Say why you overrule the machine.")
 
 
 class ManyReviewsForm(forms.Form):

@@ -35,7 +35,11 @@ class MatchupViewSet(Resource):
     """A reference profile and a footprint, with the decision in force."""
 
     queryset = Matchup.objects.select_related(
-        "launch", "verdict__assessment", "verdict__review__reviewer", "verdict__review__assessment"
+        "site",
+        "launch",
+        "verdict__assessment",
+        "verdict__review__reviewer",
+        "verdict__review__assessment",
     )
     serializer_class = serializers.MatchupSerializer
     filterset_class = MatchupFilter
@@ -70,6 +74,8 @@ class PolicyViewSet(Resource):
 
 class AssessmentFilter(filters.Filters):
     site = filters.Identifier("matchup__site")
+    network = filters.network("matchup__site")
+    sonde_type = filters.sonde_type("matchup__launch__sonde_type")
     changed_since = filters.changed_since("created_at")
 
     class Meta:
@@ -99,6 +105,8 @@ class AssessmentViewSet(Resource):
 
 class ReviewFilter(filters.Filters):
     site = filters.Identifier("assessment__matchup__site")
+    network = filters.network("assessment__matchup__site")
+    sonde_type = filters.sonde_type("assessment__matchup__launch__sonde_type")
     changed_since = filters.changed_since("created_at")
 
     class Meta:

@@ -70,15 +70,14 @@ class ReviewSerializer(serializers.ModelSerializer):
 class NewReviewSerializer(serializers.Serializer):
     assessment = Row(queryset=Assessment.objects.all())
     decision = serializers.ChoiceField(Decision.choices)
-    reason = serializers.CharField(default="", allow_blank=True, help_text="Needed to overrule.")
+    reason = serializers.CharField(
+        default="",
+        allow_blank=True,
+        help_text="Needed to differ from the machine or the decision in force.",
+    )
     seen_review = serializers.IntegerField(
         default=None, allow_null=True, help_text="The review in force that this one replaces."
     )
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs["decision"] != attrs["assessment"].decision and not attrs["reason"]:
-            raise serializers.ValidationError({"reason": "Say why you overrule the machine."})
-        return attrs
 
 
 class MatchupSerializer(serializers.ModelSerializer):
@@ -90,6 +89,7 @@ class MatchupSerializer(serializers.ModelSerializer):
     cause = CauseField(source="verdict.cause")
     assessment = AssessmentSerializer(source="verdict.assessment", allow_null=True)
     review = ReviewSerializer(source="verdict.review", allow_null=True)
+    site_name = serializers.CharField(source="site.name")
     best = serializers.BooleanField(source="verdict.best", allow_null=True)
 
     class Meta:
@@ -97,6 +97,7 @@ class MatchupSerializer(serializers.ModelSerializer):
         fields = [
             "id",
             "site",
+            "site_name",
             "launch",
             "footprint",
             "recipe",

@@ -86,7 +86,9 @@ class Selection:
 
     def flights(self) -> QuerySet[Launch]:
         """Matched or not: the series that shows how fast the air changes."""
-        ascents = Launch.objects.filter(self.where("launch_time"), direction="ascent")
+        ascents = Launch.objects.filter(
+            self.where("launch_time"), direction="ascent", withdrawn=False
+        )
         return ascents.filter(simulated=self.simulated).exclude(sonde_type="model").order_by("id")
 
     def members(self) -> Iterator[dict[str, Any]]:

@@ -35,7 +35,7 @@ function report({ status, response }, row) {
   link.href = `${location.pathname}${response.id}/`;
   link.textContent = status === 201 ? "Received" : "Here already";
   row.bar.value = 1;
-  row.outcome.replaceChildren(link);
+  row.outcome.replaceChildren(link, response.notice ? `. ${response.notice}` : "");
 }
 
 let unsent = 0;

@@ -13,7 +13,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from collocations.models import Matchup, Site, Upload
+from collocations.models import Launch, Matchup, Network, Site, Upload
 from config.urls import RESOURCES
 from core.rest import tables
 from harness.made_files import pair_of_day, sounding_file
@@ -153,6 +153,12 @@ def test_every_resource_comes_in_every_format_with_a_fixed_number_of_queries(
         ("site=99999999999999999999", "site"),
         ("since=0001-01-01T00:00%2B10:00", "since"),
         ("bbox=0,10,5,0", "bbox"),
+        ("site=1,x", "site"),
+        ("site=,", "site"),
+        ("decision=maybe&decision=accept", "decision"),
+        ("since=2020-01-01&since=2021-01-01", "since"),
+        ("simulated=true&simulated=false", "simulated"),
+        ("page_size=1&page_size=2", "page_size"),
         ("near=91,0,10", "near"),
         ("max_distance_km=nan", "max_distance_km"),
     ],
@@ -186,3 +192,26 @@ def test_a_download_name_stays_text(get, send):
     header = email.message_from_string(f"Content-Disposition: {response['Content-Disposition']}")
     assert header.get_content_disposition() == "attachment"
     assert header.get_filename() == Upload.objects.get().name
+
+
+def test_repeats_and_comma_lists_keep_the_rows_of_every_value(get, client, matchup, send):
+    Site.objects.update(network=Network.objects.create(name="North, far"))
+    send(sounding_file(latitude=0, station="Lauder, NZ", instrument="Vaisala RS41-SG"))
+    send(sounding_file(latitude=10, station="Third", instrument="RS92"))
+    one, two, three = Launch.objects.order_by("id")
+    for site in ([one.site_id, three.site_id], f"{one.site_id}, {three.site_id}"):
+        assert listed(get, "launches", site=site) == [one.pk, three.pk]
+    assert listed(get, "launches", sonde_type="rs41,RS92") == [two.pk, three.pk]
+    assert listed(get, "sites", name=["Lauder, NZ", "Third"]) == [two.site_id, three.site_id]
+    assert listed(get, "matchups", decision=["accept", "reject"], recipe="as_measured,model")
+    assert len(listed(get, "uploads", status=["done", "failed"])) == 4
+    for resource in ("launches", "matchups", "assessments"):
+        assert len(listed(get, resource, network=["North, far", "South"])) == 1
+        assert not listed(get, resource, network="South")
+    assert not listed(get, "matchups", sonde_type="RS41")
+    assert get(f"matchups/{matchup.pk}").json()["site_name"] == matchup.site.name
+    assert '"Lauder, NZ"' in get("launches", format="csv").getvalue().decode()
+    assert client.get("/matchups/?decision=accept&decision=reject").context["page"] == [matchup]
+
+    Ensemble.objects.create(name="Both").sites.add(one.site, two.site)
+    assert len(listed(get, "ensembles", site=[one.site_id, two.site_id])) == 1
