@@ -12,9 +12,14 @@ class LongSelect(forms.Select):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         choices: Any = self.choices
         chosen = self.format_value(value) or [""]
+        attrs = self.build_attrs(self.attrs, attrs) | {"multiple": self.allow_multiple_selected}
         options = format_html_join(
             "",
             '<option value="{}"{}>{}</option>',
             ((key, " selected" * (str(key) in chosen), label) for key, label in choices),
         )
-        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), options)
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs), options)
+
+
+class LongSelectMultiple(LongSelect, forms.SelectMultiple):
+    pass

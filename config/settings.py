@@ -159,6 +159,11 @@ AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
 ]
+OIDC_ISSUER = _env.str("SONDEVAL_OIDC_ISSUER", "")
+OIDC_CLIENT_ID = _env.str("SONDEVAL_OIDC_CLIENT_ID") if OIDC_ISSUER else ""
+OIDC_CLIENT_SECRET = _env.str("SONDEVAL_OIDC_CLIENT_SECRET") if OIDC_ISSUER else ""
+OIDC_NAME = _env.str("SONDEVAL_OIDC_NAME", "") or "your institute"
+OIDC_TRUST_EMAIL = _env.bool("SONDEVAL_OIDC_TRUST_EMAIL", False)
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
@@ -269,6 +274,9 @@ LOGGING = {
         "django": {"handlers": [], "level": "ERROR"},
         "multiprocessing": {"handlers": ["stderr"], "level": "WARNING", "propagate": False},
         # At DEBUG these print the headers that they sign, and the tokens that they send.
-        **{name: {"level": "WARNING"} for name in ("botocore", "boto3", "urllib3", "eumdac")},
+        **{
+            name: {"level": "WARNING"}
+            for name in ("botocore", "boto3", "urllib3", "eumdac", "authlib")
+        },
     },
 }

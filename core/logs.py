@@ -13,11 +13,15 @@ _SECRET_VARIABLES = (
     "SONDEVAL_SECRET_KEY",
     "EUMETSAT_CONSUMER_KEY",
     "EUMETSAT_CONSUMER_SECRET",
+    "SONDEVAL_OIDC_CLIENT_SECRET",
     "AWS_SECRET_ACCESS_KEY",
 )
 _URL_VARIABLES = ("DATABASE_URL", "CELERY_BROKER_URL", "SONDEVAL_MAIL_URL")
 _PASSWORD_IN_URL = re.compile(r"(://[^/:@\s]*:)([^/\s]+)@")
-_TOKEN = re.compile(r"(\b(?:Token|Bearer|Basic) |\baccess_token=)[\w.~+/=-]{16,}", re.IGNORECASE)
+_TOKEN = re.compile(
+    r"(\b(?:Token|Bearer|Basic) |\b(?:access_token|key|code)=|/set-password/)[\w.~+/=-]{16,}",
+    re.IGNORECASE,
+)
 _STRUCK = "[secret]"
 
 

@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.db.models import Model
 from django.http import HttpRequest
 
-from core.accounts.admin import ReadOnlyAdmin
+from core.admin import ReadOnlyAdmin
 from reports.models import Mail, ReportSchedule
 
 

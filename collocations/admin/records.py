@@ -12,7 +12,7 @@ from collocations.models import (
     Retrieval,
     Upload,
 )
-from core.accounts.admin import ReadOnlyAdmin
+from core.admin import ReadOnlyAdmin
 
 
 @admin.register(Upload)

@@ -28,3 +28,18 @@ class Token(models.Model):
     def hash(key: str) -> str:
         """A key is 192 random bits, so it needs neither salt nor a slow hash."""
         return hashlib.sha256(key.encode()).hexdigest()
+
+
+class Identity(models.Model):
+    """Who an account's owner is to an OpenID Connect provider."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="identities")
+    issuer = models.CharField(max_length=500)
+    subject = models.CharField(max_length=255)
+
+    class Meta:
+        verbose_name_plural = "identities"
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="identity_once")]
+
+    def __str__(self) -> str:
+        return f"{self.user} at {self.issuer}"

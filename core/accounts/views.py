@@ -1,16 +1,26 @@
-"""The page on which people make and revoke their own tokens."""
+"""The login page, and that on which people make and revoke their own tokens."""
 
-from typing import cast
+from typing import Any, cast
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from core.accounts.models import Token
+
+
+class Login(LoginView):
+    template_name = "accounts/login.html"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        provider = settings.OIDC_ISSUER and settings.OIDC_NAME
+        return super().get_context_data(**context, provider=provider)
 
 
 class TokenForm(forms.ModelForm):

@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from core.accounts.admin import ReadOnlyAdmin
+from core.admin import ReadOnlyAdmin
 from core.jobs import runner
 from core.jobs.models import Job
 

@@ -4,6 +4,7 @@ from django.urls.converters import IntConverter
 from reports.pages import (
     dashboard,
     ensembles,
+    invitations,
     launches,
     matchups,
     overpasses,
@@ -29,6 +30,7 @@ urlpatterns = [
     path("sites/<id:pk>/", sites.site_page, name="site"),
     path("sites/<id:pk>/mail/", sites.subscribe, name="subscribe"),
     path("sites/<id:pk>/overpasses.ics", overpasses.calendar, name="overpass-calendar"),
+    path("people/invite/", invitations.invite, name="invite"),
     path("uploads/", uploads.upload_list, name="uploads"),
     path("uploads/<id:pk>/", uploads.upload_page, name="upload"),
     path("ensembles/", ensembles.ensemble_list, name="ensembles"),

@@ -57,7 +57,9 @@ RULES = {
     ),
     **dict.fromkeys(["uploads", "api:upload-list"], (READER, UPLOADER)),
     **dict.fromkeys(["api:review-list", "api:ensemblerun-list"], (READER, REVIEWER)),
-    **dict.fromkeys(["login", "admin:login"], (ANYONE, ANYONE)),
+    **dict.fromkeys(["login", "admin:login", "forgot-password", "set-password"], (ANYONE, ANYONE)),
+    **dict.fromkeys(["openid", "openid-return"], (NO_ONE, NO_ONE)),  # off unless it is set up
+    "invite": (ADMIN, ADMIN),
     **dict.fromkeys(["tokens", "password"], (READER, READER)),
     **dict.fromkeys(["subscribe", "logout"], (NO_ONE, READER)),
     **dict.fromkeys(["upload", "launch"], (READER, OWNER)),
@@ -92,7 +94,7 @@ MODELS = {
     "validation_policy": (REVIEWER, REVIEWER, REVIEWER, NO_ONE),  # a POST adopts it
     "reports_mail": (REVIEWER, NO_ONE, NO_ONE, ADMIN),
     "collocations_elementset": (REVIEWER, NO_ONE, NO_ONE, ADMIN),
-    "accounts_token": PRIVATE,
+    **dict.fromkeys(["accounts_token", "accounts_identity"], PRIVATE),
 }
 for _model, (_view, _add, _change, _delete) in MODELS.items():
     RULES[f"admin:{_model}_changelist"] = RULES[f"admin:{_model}_history"] = _view, _view
@@ -145,6 +147,7 @@ def world(report, matchup, reader, operator, manager, reviewer, admin_user, work
     work()
     verdicts.record_review(matchup.verdict.assessment, reviewer, "accept", "", None)
     Token.issue(operator, "theirs", can_write=True)
+    operator.identities.create()
     for label in ("jobs.job", "collocations.fetchedproduct"):
         apps.get_model(label).objects.create()
     elements.store(made_up_elements(matchup.time)[:1])
@@ -159,6 +162,7 @@ def world(report, matchup, reader, operator, manager, reviewer, admin_user, work
 
 def address(name, arguments, rows):
     given = {"app_label": "validation", "name": "report.pdf" if "report" in name else "radiance"}
+    given |= {"uidb64": "MQ", "token": "lapsed"}
     if name == "admin:view_on_site":
         kind = ContentType.objects.get_for_model(Site)
         given |= {"content_type_id": kind.pk, "object_id": rows["site"].pk}

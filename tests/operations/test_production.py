@@ -103,6 +103,8 @@ def test_logs_strike_out_secrets_wherever_they_stand(monkeypatch):
     key = secrets.token_hex(24)
     error = OSError(f"pass/word consumer-secret Bearer {key} redis://:another@127.0.0.1")
     fault = (OSError, error, None)
+    for link in (f"/accounts/set-password/MQ/{key}/", f"/overpasses.ics?key=1-{key}"):
+        assert key not in JsonFormatter().format(logging.makeLogRecord({"msg": link}))
     record = logging.LogRecord("test", logging.ERROR, "", 0, "two\nlines %s", (error,), fault)
     line = JsonFormatter().format(record)
     assert "\n" not in line

@@ -12,7 +12,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from collocations.admin.sites import ActiveSiteFilter
-from core.accounts.admin import ReadOnlyAdmin
+from core.admin import ReadOnlyAdmin
 from validation import verdicts
 from validation.admin.review_forms import ManyReviewsForm, ReviewForm
 from validation.evidence import evidence_context

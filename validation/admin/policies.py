@@ -8,7 +8,7 @@ from django.forms import ModelForm
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
 
-from core.accounts.admin import ReadOnlyAdmin
+from core.admin import ReadOnlyAdmin
 from validation import policies
 from validation.models import Policy
 
