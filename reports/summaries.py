@@ -10,8 +10,8 @@ from django.db.models.functions import TruncDay, TruncMonth, TruncWeek
 from django.utils import timezone
 
 from collocations.models import Granule, Launch, Matchup, Site
-from validation.advice import Cause, main_cause
-from validation.models import Decision, Ensemble, EnsembleRun
+from validation.advice import Trouble, main_trouble
+from validation.models import Cause, Decision, Ensemble, EnsembleRun
 
 _RECENT = timedelta(days=90)
 _GAPS = 10
@@ -20,14 +20,39 @@ _LATE_IASI = timedelta(days=2)
 
 @dataclass
 class Tally:
+    """Rejections are counted by their cause, since only ``reference`` counts against a station."""
+
     accept: int = 0
-    reject: int = 0
+    reference: int = 0
+    unexplained: int = 0
+    cloud: int = 0
     inconclusive: int = 0
     not_tested: int = 0
     waiting: int = 0
 
-    def add(self, decision: str | None, count: int) -> None:
+    def add(self, decision: str | None, cause: str | None, count: int) -> None:
+        if decision == Decision.REJECT:
+            decision = cause if cause in (Cause.REFERENCE, Cause.CLOUD) else Cause.UNEXPLAINED
         vars(self)[decision or "waiting"] += count
+
+    @property
+    def reject(self) -> int:
+        return self.reference + self.unexplained + self.cloud
+
+    def named(self) -> dict[str, int]:
+        names = (
+            "accepted",
+            "at fault",
+            "unexplained",
+            "cloudy",
+            "untestable",
+            "not tested",
+            "waiting",
+        )
+        return dict(zip(names, vars(self).values(), strict=True))
+
+    def __str__(self) -> str:
+        return ", ".join(f"{count:,} {name}" for name, count in self.named().items() if count)
 
     @property
     def total(self) -> int:
@@ -40,10 +65,9 @@ def standing_matchups() -> QuerySet[Matchup]:
 
 def tallies(matchups: QuerySet[Matchup], key: Any) -> dict[Any, Tally]:
     found: dict[Any, Tally] = defaultdict(Tally)
-    for group, decision, count in matchups.values_list(key, "verdict__decision").annotate(
-        Count("pk")
-    ):
-        found[group].add(decision, count)
+    groups = matchups.values_list(key, "verdict__decision", "verdict__cause")
+    for group, decision, cause, count in groups.annotate(Count("pk")):
+        found[group].add(decision, cause, count)
     return dict(sorted(found.items()))
 
 
@@ -60,11 +84,14 @@ def over_time(matchups: QuerySet[Matchup], span: timedelta) -> tuple[str, dict[d
     return "month", tallies(matchups, TruncMonth("time"))
 
 
-def rejections(matchups: QuerySet[Matchup], latest: int | None = None) -> list[tuple[Cause, int]]:
-    """Each rejected matchup once, under its main cause; the commonest first."""
-    rejected = matchups.filter(verdict__decision=Decision.REJECT).order_by("-time")[:latest]
+def rejections(matchups: QuerySet[Matchup], latest: int | None = None) -> list[tuple[Trouble, int]]:
+    """Each rejected matchup once, under its main reason; the commonest first. Cloud is no fault."""
+    rejected = matchups.filter(verdict__decision=Decision.REJECT).exclude(
+        verdict__cause=Cause.CLOUD
+    )
+    rejected = rejected.order_by("-time")[:latest]
     rows = rejected.values_list("verdict__assessment__decision", "verdict__assessment__reasons")
-    return Counter(main_cause(*row) for row in rows.iterator()).most_common()
+    return Counter(main_trouble(*row) for row in rows.iterator()).most_common()
 
 
 def drift_flags() -> list[tuple[EnsembleRun, dict[str, str]]]:

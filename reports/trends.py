@@ -17,5 +17,10 @@ def trend_panels(matchups: QuerySet[Matchup]) -> list[Panel]:
     step, tallies = summaries.over_time(matchups, last - first if first else timedelta())
     if len(tallies) < 2:
         return []
-    counts = np.array([[one.accept, one.reject, one.inconclusive] for one in tallies.values()])
+    counts = np.array(
+        [
+            [one.accept, one.reference, one.unexplained, one.cloud + one.inconclusive]
+            for one in tallies.values()
+        ]
+    )
     return over_time(step, list(tallies), *counts.T)

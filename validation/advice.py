@@ -6,58 +6,61 @@ from typing import NamedTuple
 from validation.models import Decision
 
 
-class Cause(NamedTuple):
+class Trouble(NamedTuple):
     name: str
     advice: str
 
 
-_UNEXPLAINED = Cause(
-    "Too far from what IASI saw",
-    "No one layer explains it. Check the launch's time and position, and whether a front passed.",
+_UNEXPLAINED = Trouble(
+    "Unexplained",
+    "The evidence does not point to the sonde. Check the launch's time and position, and "
+    "whether a front passed.",
 )
 _WHOLE_FLIGHT = "Upload the whole flight, from the ground to the burst, if there is such a file."
 _NOT_THE_SONDE = "Nothing is known to be wrong with the sonde."
-_CAUSES = {
-    "cloud": Cause("Cloud", f"The test needs clear sky. {_NOT_THE_SONDE}"),
-    "reference_drier": Cause(
+TROUBLES = {
+    "cloud": Trouble("Cloud", f"The test needs clear sky. {_NOT_THE_SONDE}"),
+    "reference_drier": Trouble(
         "Drier than IASI sees",
         "Check the humidity sensor's age, storage and ground check, and by day its correction for "
         "sunlight.",
     ),
-    "reference_moister": Cause(
+    "reference_moister": Trouble(
         "Moister than IASI sees",
         "Check whether the sensor got wet or iced on its way up, or took up moisture from the "
         "balloon.",
     ),
-    "reference_warmer": Cause(
+    "reference_warmer": Trouble(
         "Warmer than IASI sees",
         "Check the ground check, the radiation correction and the length of the string.",
     ),
-    "reference_colder": Cause(
+    "reference_colder": Trouble(
         "Colder than IASI sees",
         "Check the ground check and the pressure, and whether a wet sensor cooled as it dried.",
     ),
-    "implausible_skin": Cause(
-        "Implausible surface", "Low cloud is the usual cause. Else check the site's surface type."
+    "implausible_skin": Trouble(
+        "Implausible surface", "Check the site's surface type, and the profile's lowest level."
     ),
-    "bad_spectrum": Cause("Unusable spectrum", _NOT_THE_SONDE),
-    "too_few_channels": Cause("Too few channels", "Upload the full level 1C product."),
-    "outside_training_range": Cause(
+    "bad_spectrum": Trouble("Unusable spectrum", _NOT_THE_SONDE),
+    "too_few_channels": Trouble("Too few channels", "Upload the full level 1C product."),
+    "outside_training_range": Trouble(
         "Outside the model's range", "Check the file's units. If they are right, retrain the model."
     ),
-    "no_lower_troposphere": Cause("No lower troposphere", _WHOLE_FLIGHT),
-    "gaps": Cause("Gaps in the profile", "Check the telemetry and the flight's quality flags."),
-    **dict.fromkeys(("no_temperature", "no_humidity"), Cause("A sensor is missing", _WHOLE_FLIGHT)),
+    "no_lower_troposphere": Trouble("No lower troposphere", _WHOLE_FLIGHT),
+    "gaps": Trouble("Gaps in the profile", "Check the telemetry and the flight's quality flags."),
     **dict.fromkeys(
-        ("low_burst", "humidity_ends_low"), Cause("The profile ends too low", _WHOLE_FLIGHT)
+        ("no_temperature", "no_humidity"), Trouble("A sensor is missing", _WHOLE_FLIGHT)
+    ),
+    **dict.fromkeys(
+        ("low_burst", "humidity_ends_low"), Trouble("The profile ends too low", _WHOLE_FLIGHT)
     ),
 }
-_BY_REVIEW = Cause("Rejected by a reviewer", "Read the review on the matchup's page.")
+_BY_REVIEW = Trouble("Rejected by a reviewer", "Read the review on the matchup's page.")
 
 
-def main_cause(machine_decision: str, reasons: Sequence[dict[str, str]]) -> Cause:
+def main_trouble(machine_decision: str, reasons: Sequence[dict[str, str]]) -> Trouble:
     """Of a matchup that is not accepted. The test lists its strongest finding first."""
     if machine_decision == Decision.ACCEPT:
         return _BY_REVIEW
-    known = (_CAUSES[reason["code"]] for reason in reasons if reason["code"] in _CAUSES)
+    known = (TROUBLES[reason["code"]] for reason in reasons if reason["code"] in TROUBLES)
     return next(known, _UNEXPLAINED)

@@ -11,8 +11,18 @@ from collocations.models import Matchup, Recipe, Retrieval
 from sondeval.figures import adequacy
 from sondeval.figures.panel import PALETTE, Panel, colour
 from sondeval.spectra.bands import BANDS
-from validation.models import Assessment
+from validation.advice import main_trouble
+from validation.answers import Answer, answers
+from validation.models import Assessment, Cause
 from validation.plots import drawn
+
+_EXPLANATIONS = {
+    "nothing": "Nothing is wrong",
+    "temperature": "The reference's temperature",
+    "humidity": "The reference's humidity",
+    "both": "Its temperature and its humidity",
+    "cloud": "A cloud",
+}
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,13 @@ def evidence_context(subject: Assessment) -> dict[str, Any]:
     retrievals = list(
         subject.matchup.footprint.retrievals.filter(in_force=True).order_by("product")
     )
+    own = datasets[next(one.label for one in references if one.is_subject)]
+    answer = answers([subject.matchup.launch]).get(subject.matchup.launch_id)
     return {
+        "answer": answer,
+        "advice": _advice(subject, answer),
+        "signed_figures": list(map(drawn, adequacy.signed_differences(own))),
+        "explanations": _explanations(subject),
         "retrievals": [
             (one, [drawn(panel) for panel in _differences(datasets, one)]) for one in retrievals
         ],
@@ -81,6 +97,26 @@ def evidence_context(subject: Assessment) -> dict[str, Any]:
         "bands": [(name.replace("_", " ").capitalize(), band) for name, band in bands],
         "history": history.select_related("policy").prefetch_related("reviews__reviewer"),
     }
+
+
+def _advice(subject: Assessment, answer: Answer | None) -> str:
+    """A sensor is suspected only if the launch's other footprints bear this one out."""
+    if not subject.cause:
+        return ""
+    if subject.cause != Cause.REFERENCE:
+        return main_trouble(subject.decision, subject.reasons).advice
+    if subject.matchup.recipe == Recipe.MODEL:
+        return "This reference is a model's profile, so there is no sensor to check."
+    if answer and answer.code == Cause.REFERENCE:
+        return answer.advice
+    return "Nothing on the sonde: the launch's footprints do not all show this."
+
+
+def _explanations(subject: Assessment) -> list[tuple[str, float]]:
+    """The likeliest first."""
+    found = subject.diagnostics.get("explanations") or {}
+    named = [(name, found.get(key, 0.0)) for key, name in _EXPLANATIONS.items() if found]
+    return sorted(named, key=lambda one: -one[1])
 
 
 def _differences(datasets: adequacy.Candidates, retrieval: Retrieval) -> list[Panel]:

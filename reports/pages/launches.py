@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from collocations import matching
-from collocations.models import Footprint, Launch, Matchup
+from collocations.models import Footprint, Launch
 from collocations.sites import KM_PER_DEGREE
 from core.jobs.runner import is_busy
 from reports import summaries
@@ -15,9 +15,8 @@ from reports.pages.paging import Page
 from sondeval.figures import flight
 from sondeval.geometry import distance_km
 from sondeval.profiles.clouds import cloud_warning
-from validation.advice import main_cause
+from validation.answers import answers
 from validation.evidence import matchups_with_verdicts
-from validation.models import Decision
 from validation.plots import drawn
 
 _MARGIN_KM = 30  # so that a near miss is in the picture
@@ -61,18 +60,11 @@ def launch_page(request: HttpRequest, pk: int) -> HttpResponse:
         "busy": is_busy(),
         "sources": launch.sources.select_related("upload"),
         "page": page,
-        "rows": [(matchup, _advice(matchup)) for matchup in page],
+        "answer": answers([launch]).get(launch.pk),
         "miss": None if page else matching.why_no_matchup(launch),
         "figures": list(map(drawn, panels)),
     }
     return render(request, "reports/launch.html", context)
-
-
-def _advice(matchup: Matchup) -> str:
-    verdict = getattr(matchup, "verdict", None)
-    if not (verdict and verdict.assessment) or verdict.decision == Decision.ACCEPT:
-        return ""
-    return main_cause(verdict.assessment.decision, verdict.assessment.reasons).advice
 
 
 def _footprints(launch: Launch) -> dict[str, list[tuple[float, float]]]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sondeval.arrays import Floats
-from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, colour, pressure_axis
+from sondeval.figures.panel import GUIDE, Axis, Band, Curve, Panel, colour, pressure_axis
 from sondeval.profiles.humidity import dewpoint
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.retrieved import RetrievedProfile
@@ -22,7 +22,9 @@ WAVENUMBER = Axis("Wavenumber (cm⁻¹)")
 _SCENE_TEMPERATURE = 280.0  # the usual one for quoting noise in kelvin
 _WIDEST_JOINED_GAP = 15.0  # cm⁻¹
 _DIFFERENCE_TOP = 50.0  # hPa
-_SHARE = "#AAAAAA"
+_SHARE, _UNUSED, _EXPECTED = "#777777", "#C4C4C4", "#8C2D04"
+#: So that a difference too small to matter also looks small.
+_LEAST_REACH = {"temperature": 2.0, "humidity": 30.0}
 
 
 def profiles(candidates: Candidates) -> Panel:
@@ -74,16 +76,40 @@ def differences(candidates: Candidates, profile: RetrievedProfile) -> list[Panel
     return panels
 
 
+def signed_differences(evidence: "Dataset") -> list[Panel]:
+    """The reference minus what IASI sees, with two standard deviations where those were kept."""
+    panels = []
+    for quantity, unit in (("temperature", "K"), ("humidity", "% of what IASI sees")):
+        if f"{quantity}_judged" not in evidence:
+            continue
+        judged = evidence.isel(layer=evidence[f"{quantity}_judged"].values == 1)
+        pressure, excess = judged.pressure.values, -judged[f"{quantity}_signed_difference"].values
+        spread = judged.get(f"{quantity}_signed_uncertainty")
+        middle, low, high = excess + np.outer([0, -2, 2], 0 if spread is None else spread.values)
+        if quantity == "humidity":
+            middle, low, high = 100 * np.expm1([middle, low, high])
+        reach = 1.1 * max(np.abs([low, high]).max(), _LEAST_REACH[quantity])
+        curves = [Curve("", 0 * pressure, pressure, GUIDE, width=0.8)]
+        curves.append(Curve("Difference", middle, pressure, colour(0), width=2.2))
+        bands = [] if spread is None else [Band("95 % range", low, high, pressure, colour(0))]
+        x, y = Axis(unit, (-reach, reach)), pressure_axis(min(100.0, float(pressure[0])))
+        panels.append(Panel(f"Reference minus IASI: {quantity}", x, y, curves, bands))
+    return panels
+
+
 def _log_percent(water_vapour: Floats) -> Floats:
     """Some products round dry air to nil, which has no logarithm."""
     return 100 * np.log(np.where(water_vapour > 0, water_vapour, np.nan))
 
 
-def spectral(evidence: "Dataset", radiance: Floats) -> tuple[Floats, Floats]:
+def spectral(
+    evidence: "Dataset", radiance: Floats, axis: str = "wavenumber"
+) -> tuple[Floats, Floats]:
     """In kelvin, with a break wherever channels are left out."""
-    wavenumber = evidence.wavenumber.values.astype(float)
+    wavenumber = evidence[axis].values.astype(float)
     kelvin = radiance / planck_slope(wavenumber, _SCENE_TEMPERATURE)
-    gaps = np.flatnonzero(np.diff(wavenumber) > _WIDEST_JOINED_GAP) + 1
+    widest = _WIDEST_JOINED_GAP if axis == "wavenumber" else 1.0
+    gaps = np.flatnonzero(np.diff(wavenumber) > widest) + 1
     return np.insert(wavenumber, gaps, wavenumber[gaps] - 1), np.insert(kelvin, gaps, np.nan)
 
 
@@ -101,22 +127,36 @@ def residuals(candidates: Candidates) -> dict[str, Panel]:
     for label, evidence, shade in _with(candidates, "observed"):
         wavenumber, limit = spectral(evidence, 3 * evidence.noise.values)
         residual = spectral(evidence, (evidence.observed - evidence.calculated).values)
-        curves[label] = [
-            Curve("OBS − CALC", *residual, shade, width=0.7),
-            Curve("±3σ noise", wavenumber, limit, GUIDE, width=1.0),
-            Curve("", wavenumber, -limit, GUIDE, width=1.0),
-        ]
+        expected = 3 * _smooth(*spectral(evidence, evidence.expected_error.values))
+        curves[label] = [Curve("OBS − CALC", *residual, shade, width=0.7)]
         if "spectroscopy_share" in evidence and evidence.spectroscopy_share.any():
             share = spectral(evidence, evidence.spectroscopy_share.values)
             curves[label].append(Curve("Put down to the model", *share, _SHARE, width=0.6))
+        curves[label] += [
+            Curve("±3σ noise", wavenumber, limit, GUIDE, width=1.0),
+            Curve("", wavenumber, -limit, GUIDE, width=1.0),
+            Curve("±3σ expected error", wavenumber, expected, _EXPECTED, "dash", 1.2),
+            Curve("", wavenumber, -expected, _EXPECTED, "dash", 1.2),
+        ]
     if not curves:
         return {}
     reach = 1.05 * max(np.nanmax(np.abs(curve.y)) for panel in curves.values() for curve in panel)
     axis = Axis("K at 280 K", (-float(reach), float(reach)))
+    # These may run off the scale, which is set by the channels that decide.
+    for label, evidence, _ in _with(candidates, "unused_residual"):
+        unused = spectral(evidence, evidence.unused_residual.values, "unused_wavenumber")
+        curves[label].insert(0, Curve("Not in the decision", *unused, _UNUSED, width=0.7))
     return {
         label: Panel("Observed minus calculated", WAVENUMBER, axis, curves[label])
         for label in curves
     }
+
+
+def _smooth(wavenumber: Floats, values: Floats) -> Floats:
+    """The mean within 10 cm⁻¹, since a line for each channel could not be read."""
+    first, last = np.searchsorted(wavenumber, [wavenumber - 10, wavenumber + 10])
+    total, count = (np.append(0, np.cumsum(one)) for one in (np.nan_to_num(values), values > 0))
+    return (total[last] - total[first]) / np.maximum(count[last] - count[first], 1) + 0 * values
 
 
 def residual_size(candidates: Candidates) -> Panel | None:
@@ -130,6 +170,10 @@ def residual_size(candidates: Candidates) -> Panel | None:
     ]
     first = tested[0][1]
     curves.append(Curve("1σ noise", *spectral(first, first.noise.values), GUIDE, "dash", 1.2))
+    wavenumber, error = spectral(first, first.expected_error.values)
+    curves.append(
+        Curve("1σ expected error", wavenumber, _smooth(wavenumber, error), _EXPECTED, "dash", 1.2)
+    )
     return Panel("Residual size Δy", WAVENUMBER, Axis("K at 280 K"), curves)
 
 

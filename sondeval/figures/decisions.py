@@ -10,19 +10,28 @@ from sondeval.figures.panel import PALETTE, Axis, Curve, Panel, Points
 
 
 def over_time(
-    step: str, starts: Sequence[datetime], accepted: Floats, rejected: Floats, inconclusive: Floats
+    step: str,
+    starts: Sequence[datetime],
+    accepted: Floats,
+    at_fault: Floats,
+    unexplained: Floats,
+    untestable: Floats,
 ) -> list[Panel]:
-    """Counts for each ``step``, such as a month, that has any matchup."""
+    """Counts for each ``step``, such as a month, that has any matchup.
+
+    The share leaves out the matchups that say nothing of the reference.
+    """
     days = np.array([start.timestamp() / 86400 for start in starts])
     time, tested = (
         Axis(f"{step.capitalize()} (UTC)", is_date=True),
-        accepted + rejected + inconclusive,
+        accepted + at_fault,
     )
     share = 100 * accepted / np.where(tested > 0, tested, np.nan)
     counts = [
         Curve("Accepted", days, accepted, PALETTE[1], "solid", 2),
-        Curve("Rejected", days, rejected, PALETTE[2], "dash", 2),
-        Curve("Inconclusive", days, inconclusive, PALETTE[4], "dot", 2),
+        Curve("Reference at fault", days, at_fault, PALETTE[2], "dash", 2),
+        Curve("Unexplained", days, unexplained, PALETTE[4], "dot", 2),
+        Curve("Cloudy or untestable", days, untestable, PALETTE[5], "dot", 2),
     ]
     most = max(float(curve.y.max()) for curve in counts)
     return [
@@ -30,7 +39,7 @@ def over_time(
         Panel(
             f"Share accepted, by {step}",
             time,
-            Axis("% of those tested", (-3, 103)),
+            Axis("% of those accepted or at fault", (-3, 103)),
             [Curve("", days, share, PALETTE[0], width=1)],
             points=[Points("", days, share, PALETTE[0])],
         ),

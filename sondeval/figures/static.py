@@ -62,11 +62,15 @@ def draw(axes: Axes, panel: Panel) -> None:
 
 def plot_assessment(assessment: Assessment, path: Path) -> None:
     """One page of evidence. The file's ending chooses its format."""
-    figure = Figure(figsize=(12, 11), layout="constrained")
+    figure = Figure(figsize=(15, 11), layout="constrained")
     candidates = {"Reference": evidence_dataset(assessment)}
     size = adequacy.residual_size(candidates)
     rows = [
-        [adequacy.profiles(candidates), *adequacy.state_errors(candidates)],
+        [
+            adequacy.profiles(candidates),
+            *adequacy.signed_differences(candidates["Reference"]),
+            *adequacy.state_errors(candidates),
+        ],
         *([panel] for panel in adequacy.residuals(candidates).values()),
         *([[size]] if size else []),
     ]
@@ -76,6 +80,8 @@ def plot_assessment(assessment: Assessment, path: Path) -> None:
         for column, panel in enumerate(panels):
             draw(figure.add_subplot(cells[column]), panel)
     heading = assessment.decision.value.capitalize()
+    if assessment.cause:
+        heading += f": {assessment.cause}"
     if assessment.simulated:
         heading += " (simulated data)"
     reasons = textwrap.fill(" ".join(reason.message for reason in assessment.reasons), 140)

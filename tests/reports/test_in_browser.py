@@ -42,7 +42,7 @@ def test_a_reviewers_way(service, log_in):
         page.locator("#result_list tbody a").first.click()
         page.locator(".plot .main-svg").first.wait_for()
     assert first.locator(".candidates article").count() == 4
-    assert first.locator(".plot.js-plotly-plot").count() == 10
+    assert first.locator(".plot.js-plotly-plot").count() == 12
     title = first.title()
     first.get_by_label("Overrule: accept").check()
     first.get_by_label("Reason").fill(MARKUP)

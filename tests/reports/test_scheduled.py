@@ -195,7 +195,7 @@ def test_a_subscriber_is_told_once_of_each_new_result(matchup, send, client, ope
     launch = send(sounding_file(moisture=0.5, instrument="Dry")).sources.get().launch
     (mail,) = announce()
     assert mail.recipient == "operator@example.org"
-    assert f"Matchups: 1 reject\nhttp://127.0.0.1:8000/launches/{launch.pk}/" in mail.body
+    assert f"Matchups: 1 at fault\nhttp://127.0.0.1:8000/launches/{launch.pk}/" in mail.body
     assert announce() == [mail]
     client.post(path, {"stop": ""})
     send(sounding_file(instrument="Another"))

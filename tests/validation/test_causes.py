@@ -1,8 +1,11 @@
+from datetime import timedelta
 from importlib import import_module
 
 from django.apps import apps
 
+from collocations.models import Launch
 from harness.made_files import sounding_file, spectrum_file
+from sondeval.simulation.sodankyla import OVERPASS
 from validation.models import Assessment, Verdict
 from validation.verdicts import record_review
 
@@ -43,3 +46,24 @@ def test_older_assessments_get_their_cause_from_their_reasons(matchup, reviewer)
         name_causes(apps, None)
         assert Assessment.objects.get().cause == cause
         assert Verdict.objects.get().cause == (cause or "unexplained")
+
+
+def test_a_sensor_is_blamed_only_if_all_clear_footprints_agree(client, reviewer, send):
+    send(sounding_file(moisture=0.5))
+    for minutes, cloud in enumerate((0.0, 0.0, 0.9)):
+        send(spectrum_file(time=OVERPASS + timedelta(minutes=minutes), cloud_fraction=cloud))
+    client.force_login(reviewer)
+    launch, (first, second, _) = Launch.objects.get(), Assessment.objects.order_by("matchup__time")
+    pages = launch.get_absolute_url(), first.matchup.get_absolute_url()
+
+    def told():
+        listed = client.get("/api/v1/launches/").json()["results"][0]["answer"]
+        assert listed == client.get(f"/api/v1/launches/{launch.pk}/").json()["answer"]
+        shown = [client.get(page).text for page in pages]
+        assert all(listed["message"] in text for text in shown)
+        return listed["code"], ["humidity sensor" in text for text in (listed["advice"], *shown)]
+
+    assert told() == ("reference", [True, True, True])
+    assert str(client.get("/").context["tally"]) == "2 at fault, 1 cloudy"
+    record_review(second, reviewer, "accept", "It agrees.", None)
+    assert told() == ("sound", [False, False, False])

@@ -1,6 +1,7 @@
-from validation.api import ensembles, matchups
+from validation.api import ensembles, launches, matchups
 
 RESOURCES = {
+    "launches": launches.LaunchViewSet,
     "matchups": matchups.MatchupViewSet,
     "policies": matchups.PolicyViewSet,
     "assessments": matchups.AssessmentViewSet,

@@ -63,6 +63,12 @@ class Assessment(Record):
     def __str__(self) -> str:
         return f"Assessment {self.pk}" + " (simulated)" * self.simulated
 
+    @property
+    def finding(self) -> str:
+        """The reason that names the cause. Early assessments put the ratios before it."""
+        named = (one for one in self.reasons if not one["code"].endswith("_ratio"))
+        return next(named, self.reasons[0])["message"] if self.reasons else ""
+
 
 class Review(Record):
     """A person's decision. It stands beside the machine's and never replaces it."""

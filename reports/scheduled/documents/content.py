@@ -11,7 +11,7 @@ from reports.models import Report
 from reports.trends import trend_panels
 from sondeval.figures.panel import Panel
 from sondeval.text import counted
-from validation.advice import Cause
+from validation.advice import Trouble
 from validation.ensembles import results
 from validation.ensembles.selection import Selection
 from validation.models import EnsembleRun
@@ -71,24 +71,18 @@ def content_of(report: Report) -> Content:
 
 
 def _findings(
-    tally: summaries.Tally, flights: int, rejections: list[tuple[Cause, int]]
+    tally: summaries.Tally, flights: int, rejections: list[tuple[Trouble, int]]
 ) -> list[str]:
     if not tally.total:
         why = f"none of its {counted(flights, 'flight')} met an IASI footprint"
         return [f"This period is empty: {why if flights else 'no sounding of it has arrived'}."]
-    parts = [f"{count:,} {name}" for name, count in _named(tally).items() if count]
     found = [
         f"The period has {counted(flights, 'flight')} and {counted(tally.total, 'matchup')}: "
-        f"{', '.join(parts)}."
+        f"{tally}."
     ]
     for cause, count in rejections[:1]:
-        found[0] += f" The commonest reason for rejection, with {count:,}, is: {cause.name}."
+        found[0] += f" Under a clear sky the commonest fault, with {count:,}, is: {cause.name}."
     return found
-
-
-def _named(tally: summaries.Tally) -> dict[str, int]:
-    names = ("accepted", "rejected", "inconclusive", "not tested", "waiting")
-    return dict(zip(names, vars(tally).values(), strict=True))
 
 
 def _statistics(run: EnsembleRun) -> Iterator[Section]:
@@ -107,18 +101,18 @@ def _counts(
     ]
     if len(rows) > 1:
         rows.append(("All sites", sum(flown.values()), summaries.summed(by_site)))
-    headings = ["Site", "Flights", *map(str.capitalize, _named(summaries.Tally()))]
+    headings = ["Site", "Flights", *map(str.capitalize, summaries.Tally().named())]
     table = [
-        [name, *(f"{n:,}" for n in (count, *_named(tally).values()))] for name, count, tally in rows
+        [name, *(f"{n:,}" for n in (count, *tally.named().values()))] for name, count, tally in rows
     ]
     return Section(
         "Counts", (), trend_panels(matchups), [headings, *table], range(1, len(headings))
     )
 
 
-def _rejections(rejections: list[tuple[Cause, int]]) -> Section:
+def _rejections(rejections: list[tuple[Trouble, int]]) -> Section:
     if not rejections:
-        return Section("Rejections by reason", ["No matchup was rejected."])
+        return Section("Rejections by reason", ["No matchup was rejected under a clear sky."])
     rows = [[cause.name, f"{count:,}", cause.advice] for cause, count in rejections]
     table = [["Main reason", "Matchups", "What to check"], *rows]
     return Section("Rejections by reason", table=table, numbers=[1])

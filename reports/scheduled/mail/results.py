@@ -1,16 +1,16 @@
 """Tell a site's subscribers of its new decisions, many launches to a message."""
 
-from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Count
 from django.utils import timezone
 
 from collocations.models import Launch
 from reports.models import Mail, Subscription
+from reports.summaries import Tally, standing_matchups, tallies
 from sondeval.text import counted
+from validation.answers import Answer, answers
 from validation.models import Verdict
 
 #: A decision is stamped a moment before it is committed, and must not be passed over.
@@ -35,16 +35,9 @@ def _write(subscription: Subscription, until: datetime) -> None:
     if not (total := launches.count()):
         return
     listed = list(launches.select_related("site").order_by("-launch_time")[:_MOST_LISTED])
-    decisions: dict[int, Counter[str]] = defaultdict(Counter)
-    theirs = standing.filter(matchup__launch__in=listed).values_list("matchup__launch", "decision")
-    for launch_id, decision, count in theirs.annotate(Count("pk")).order_by("decision"):
-        decisions[launch_id][decision.replace("_", " ")] = count
-    paragraphs = [
-        f"{launch}\n"
-        f"Matchups: {', '.join(f'{n} {word}' for word, n in decisions[launch.pk].items())}\n"
-        f"{settings.PUBLIC_URL}{launch.get_absolute_url()}"
-        for launch in listed
-    ]
+    counts = tallies(standing_matchups().filter(launch__in=listed), "launch")
+    found = answers(listed)
+    paragraphs = [_paragraph(one, found.get(one.pk), counts[one.pk]) for one in listed]
     if total > len(listed):
         paragraphs.append(f"And {total - len(listed):,} more.")
     paragraphs.append(f"To stop these messages: {settings.PUBLIC_URL}{site.get_absolute_url()}")
@@ -54,3 +47,9 @@ def _write(subscription: Subscription, until: datetime) -> None:
         + " (simulated)" * any(launch.simulated for launch in listed),
         body="\n\n".join(paragraphs) + "\n",
     )
+
+
+def _paragraph(launch: Launch, answer: Answer | None, counts: Tally) -> str:
+    lines = [str(launch), *((answer.message, answer.advice) if answer else ())]
+    lines += [f"Matchups: {counts}", f"{settings.PUBLIC_URL}{launch.get_absolute_url()}"]
+    return "\n".join(filter(None, lines))
