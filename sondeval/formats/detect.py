@@ -172,9 +172,4 @@ def _recognised(
     if member.cut_off:
         raise InputError("the archive is cut off")
     kind = "this kind of netCDF or HDF5 file" if netcdf.is_netcdf(source) else "the format"
-    cause = f"{kind} is unknown, or its header is cut off"
-    if member.name:
-        raise InputError(cause)
-    names = [one.NAME for one in (*FIRST_FORMATS, *SONDE_FORMATS)]
-    names += [one.NAME for one in MODEL_FORMATS] + [one.NAME for one in IASI_FORMATS]
-    raise InputError(f"{cause}; known formats: {', '.join(names)}")
+    raise InputError(f"{kind} is unknown, or the file is cut off; see the list in docs/formats.md")

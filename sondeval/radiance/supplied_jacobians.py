@@ -31,7 +31,7 @@ def read(file: netCDF4.Dataset, data: Mapping[str, Floats]) -> dict[str, Floats]
     wavenumber = data["wavenumber"]
     per_kelvin = planck_slope(wavenumber, brightness_temperature(wavenumber, data["radiance"]))
     by_amount = _WATER_BY_AMOUNT in file.variables and WATER not in file.variables
-    found = {}
+    found: dict[str, Floats] = {}
     for key, name in (
         (HEAT, HEAT),
         (SKIN, SKIN),

@@ -21,6 +21,7 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+({re.escape(other)}\d*)?")
     for mark, other in (",.", ".,")
 }
+_OWED = re.compile(r"\((\d[\d., ]*)\)|(\d[\d., ]*)-")
 _CLEAR_LEAD = 500  # votes; a cell that then disagrees is refused, not misread
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 
@@ -47,6 +48,7 @@ class NumberStyle:
         """The mark that more cells use in a way that cannot be a grouping of thousands."""
         votes = {".": 0, ",": 0}
         for cell in cells:
+            cell = cell.strip("()-")
             mark = "." if cell.rfind(".") > cell.rfind(",") else ","
             if mark in cell and not _GROUPED[mark].fullmatch(cell):
                 votes[mark] += 1
@@ -78,6 +80,7 @@ class NumberStyle:
 
     def parse_all(self, cells: Sequence[str], fills: Counter[str]) -> tuple[Floats, dict[int, str]]:
         """The values, and why each unclear cell is so, by row. Fill values are counted."""
+        cells = _with_minus_signs(cells)
         values, faults = self._plain(cells), {}
         doubtful = ~np.isfinite(values) | np.isin(values, list(_FILL_VALUES))
         for row in np.flatnonzero(doubtful).tolist():
@@ -100,6 +103,21 @@ class NumberStyle:
             return np.array([cell or "nan" for cell in cells], float)
         except ValueError:
             return np.array([cell if _PLAIN.fullmatch(cell) else "nan" for cell in cells], float)
+
+
+def _with_minus_signs(cells: Sequence[str]) -> Sequence[str]:
+    """Accountants write (4.7) or 4.7-. Beside true minus signs, brackets mean something else."""
+    joined = "\n" + "\n".join(cells) + "\n"
+    if ("(" not in joined and "-\n" not in joined) or re.search(r"\n-\.?\d", joined):
+        return cells
+    return [f"-{m[1] or m[2]}" if (m := _OWED.fullmatch(cell)) else cell for cell in cells]
+
+
+def without_unit(cells: list[str], unit: str) -> list[str]:
+    """A spreadsheet's format may repeat the column's unit in each cell."""
+    if unit and not unit[-1].isdigit() and unit in "".join(cells):
+        return [cell.removesuffix(unit).strip() for cell in cells]
+    return cells
 
 
 def fill_warnings(fills: Counter[str]) -> list[str]:

@@ -36,11 +36,26 @@ def decode(content: bytes, *, whole: bool = True) -> Decoded:
         # Only what is not UTF-8, as such a file may have been edited in a code page since.
         text = _STRAY_BYTES.sub(_in_code_page, content.decode(errors="surrogateescape"))
         guessed = True
+    if is_rtf(content):
+        text = _without_rtf(text)
     # A second mark comes from joining files, a hard space from web pages, and Ctrl-Z from DOS.
     text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
     for line_end in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
         text = text.replace(line_end, "\n")
     return Decoded(text, guessed)
+
+
+def is_rtf(content: bytes) -> bool:
+    return content.startswith(rb"{\rtf")
+
+
+def _without_rtf(text: str) -> str:
+    from striprtf.striprtf import rtf_to_text
+
+    try:
+        return str(rtf_to_text(text, errors="replace"))  # type: ignore[no-untyped-call]
+    except (ValueError, LookupError, TypeError, OverflowError) as error:
+        raise InputError("the RTF text is damaged; save it as plain text") from error
 
 
 def _in_code_page(stray: re.Match[str]) -> str:

@@ -4,7 +4,7 @@ import math
 import re
 import warnings
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from dateutil import parser
@@ -13,6 +13,7 @@ _YEARS = range(1900, 2200)
 _YEAR_FIRST = re.compile(r"\d{4}")
 _ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?Z?")
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d\d(?:[.,]\d*)?)")
+_SERIAL = re.compile(r"\d{5}[.,]\d+")
 _DOTTED = re.compile(r"\d{1,2}\.\d{1,2}\.\d{4}")
 #: Ground stations write long dates in their computer's language: German, French, Spanish.
 _MONTHS = {
@@ -48,6 +49,8 @@ def parse_time(text: str, near: date | None = None) -> datetime:
         with suppress(ValueError):
             exact = datetime.fromisoformat(text)
             return exact.replace(tzinfo=UTC)
+    if _SERIAL.fullmatch(text):
+        return _from_serial(text, near)
     orders: list[dict[str, Any]] = [{"dayfirst": True}, {"dayfirst": False}, {"yearfirst": True}]
     if _YEAR_FIRST.match(text):
         orders = orders[1:2]
@@ -80,6 +83,21 @@ def parse_time(text: str, near: date | None = None) -> datetime:
     if time.year not in _YEARS:
         raise ValueError(_advice(text, "is in an impossible year"))
     return time.astimezone(UTC)
+
+
+def _from_serial(text: str, near: date | None) -> datetime:
+    """A spreadsheet counts its days from 1900 or from 1904, and the number does not say which."""
+    since = timedelta(seconds=round(86400 * float(text.replace(",", "."))))
+    for origin in (datetime(1899, 12, 30, tzinfo=UTC), datetime(1904, 1, 1, tzinfo=UTC)):
+        if near and abs(((origin + since).date() - near).days) <= 1:
+            return origin + since
+    fault = "is a spreadsheet's count of days, which may start in 1900 or in 1904"
+    raise ValueError(_advice(text, fault) + ", or give the date")
+
+
+def full_year(year: int) -> int:
+    """Archives of soundings that write two digits go back to the 1950s."""
+    return year if year > 99 else year + (1900 if year >= 50 else 2000)
 
 
 def clock_seconds(text: str) -> float:

@@ -49,14 +49,38 @@ _FACTORS: dict[str, dict[str, float]] = {
     },
 }
 _CELSIUS = {"c", "degc", "degreec", "degreesc", "celsius", "degreecelsius", "degreescelsius"}
+#: Further spellings, which no message needs to list.
+_IN_WORDS = {
+    word: unit
+    for unit, words in {
+        "hpa": "hectopascal hectopascals",
+        "pa": "pascal pascals",
+        "k": "degreek degreesk degreeskelvin",
+        "%": "pct percentage",
+        "g/kg": "gram/kg grams/kg",
+        "m": "meter metre masl",
+        "s": "second secs",
+        "m/s": "meters/second meter/second m/sec mps",
+    }.items()
+    for word in words.split()
+}
 
 
 def _squeezed(unit: str) -> str:
     # A degree sign seldom survives a change of code page.
     unit = re.sub(r"^(\?|[^\x00-\x7f]){1,3}(?=[CcKk]$)", "", unit.strip())
     plain = unicodedata.normalize("NFKC", unit).replace("\N{MINUS SIGN}", "-").lower()
+    plain = _IN_WORDS.get(re.sub(r"[\s_]", "", plain), plain)
     plain = re.sub(r"^(\w+)[ .]+(kg|g|mol)[\^*]*-1$", r"\1/\2", plain)
     return re.sub(r"[\s_^*()/.·°]", lambda match: "/" if match[0] == "/" else "", plain)
+
+
+def spelt(word: str, kind: str) -> str | None:
+    """The unit that a heading's last letters stand for, as in ``pressure_hpa`` or ``wspd_ms``."""
+    if kind == "temperature" and word in _CELSIUS:
+        return "degC"
+    known = (unit for unit in _FACTORS[kind] if re.sub(r"[^a-z0-9]", "", unit.lower()) == word)
+    return next(known, None) if word not in ("", "1") else None
 
 
 def convert(values: Floats, unit: str, kind: str, *, difference: bool = False) -> Floats:

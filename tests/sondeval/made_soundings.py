@@ -209,6 +209,82 @@ def nasa_ames_1001():
     return f"{header.count(chr(10)) + 1} 1001\n{header}{rows}".encode()
 
 
+def icartt():
+    header = (
+        "Nobody\nNowhere\nSimulated sonde\nTest\n1, 1\n2020, 07, 21, 2020, 07, 22\n0\n"
+        "Time_Start, seconds, Time_Start\n8\n1, 1, 1, 1, 1, 1, 1, 1\n" + "-9999, " * 7 + "-9999\n"
+        "P_sonde, hPa, Met_StaticPressure_InSitu_None\nTemp_C, degC\nRH, percent, RH\n"
+        "Alt, km\nLat, degN\nLon, degE\nWindDir, deg\nWindSpd, m/s\n0\n2\nULOD_FLAG: -7777\n"
+        "Time_Start, P_sonde, Temp_C, RH, Alt, Lat, Lon, WindDir, WindSpd\n"
+    )
+    rows = _rows("{of_day:.0f},{p}, {c}, {rh},{km:.3f}, {lat:.4f}, {lon:.4f}, {dd}, {ff}")
+    return f"{header.count(chr(10)) + 1}, 1001, V02_2016\n{header}{rows}".encode()
+
+
+def ncar_eol():
+    return (
+        "Data Type/Direction:            GAUS SOUNDING DATA/Ascending\n"
+        "Launch Site:                    Simulated\n"
+        f"Launch Location (lon,lat,alt):  107 30.00'W {EAST}, 45 12.00'N {NORTH}, 190.00\n"
+        "UTC Launch Time (y,m,d,h,m,s):  2020, 07, 21, 10:45:00\n"
+        "Sonde Id/Sonde Type:            0001/Vaisala RS92-SGP\n/\n"
+        " Time -- UTC  --  Press  Temp  RH  Wspd  Dir  GeoPoAlt  Lon  Lat\n"
+        "  sec hh mm   ss   mb     C     %   m/s  deg     m      deg  deg\n"
+        "----- -- -- ----- ------ ----- --- ----- ---- --------- ---- ----\n"
+        + _rows("{s:.2f} 10 45 0.00 {p:.2f} {c:.2f} {rh} {ff} {dd} {z} {lon:.6f} {lat:.6f}")
+    ).encode()
+
+
+def ncar_class(codes=True):
+    """With ``codes`` it is ESC. The older CLASS has errors in those columns, and other words."""
+    word, zone = ("Release", "UTC") if codes else ("Launch", "GMT")
+    checks = "code code code" if codes else "mb C %"
+    return (
+        f"Data Type:                      Simulated\n{word} Site Type/Site ID:  Simulated\n"
+        f"{word} Location (lon,lat,alt):  107 30.00'W, 45 12.00'N, {EAST}, {NORTH}, 190.0\n"
+        f"{zone} {word} Time (y,m,d,h,m,s):  2020, 07, 21, 10:45:00\n/\n"
+        f"Nominal {word} Time (y,m,d,h,m,s):2020, 07, 21, 12:00:00\n"
+        " Time  Press  Temp  Dewpt  RH  spd  dir  Lon  Lat  Ele  Alt  Qp  Qt  Qrh\n"
+        f"  sec  mb  C  C  %  m/s  deg  deg  deg  deg  m  {checks}\n"
+        + _rows("{s} {p} {c} 999.0 {rh} {ff} {dd} {lon:.3f} {lat:.3f} 999.0 {z} 1.0 99.0 "
+                + ("2.0" if codes else "3.0"))
+    ).encode()  # fmt: skip
+
+
+def spc():
+    return (
+        f"%TITLE%\n SIM   200721/1200 {NORTH},{EAST}\n\n LEVEL HGHT TEMP DWPT WDIR WSPD\n"
+        f"{'-' * 40}\n%RAW%\n 1013.00, 0.00, -9999.00, -9999.00, -9999.00, -9999.00\n"
+        + _rows("{p:8.2f},{z:10.2f},{c:9.2f},{td:9.2f},{dd:9.2f},{kt:9.2f}")
+        + "%END%\n\n----- Parcel Information-----\nCAPE:  0 J/kg\n"
+    ).encode()
+
+
+def fsl(new=True):
+    """The old format has whole hectopascals and another fill; here also its winds in m/s."""
+    fill, per_hpa, wind, unit = (99999, 10, 19, "kt") if new else (32767, 1, 100, "ms")
+    levels = [[4, 1000 * per_hpa, 104, fill, fill, fill, fill]] + [
+        [5 if at else 9, p * per_hpa, z, 10 * c, 10 * td, WIND_FROM, wind]
+        for at, (p, z, c, td) in enumerate(np.c_[HECTOPASCALS, METRES, CELSIUS, DEWPOINT])
+    ]
+    return (
+        f"    254     12     21      JUL    2020\n"
+        f"      1{fill:7}   1234  45.20N107.50W   190   1045\n"
+        f"      2    100    200    250     20{fill:7}      3\n"
+        f"      3           SIM{fill:21}     {unit}\n"
+        + "".join("".join(f"{value:7.0f}" for value in level) + "\n" for level in levels)
+    ).encode()
+
+
+def dwd(hour="2020072112"):
+    return (
+        "STATIONS_ID;BEZUGSDATUM_SYNOP;MESSZEITPUNKT;QN_1;AE_GB_POS;AE_GL_POS;AE_GPM;AE_P;AE_TT;"
+        "AE_RF;AE_TD;AE_FF;AE_DD;eor\n"
+        + _rows(f"  1234;{hour};"
+                "{s:6.0f};  1;{lat:9.4f};{lon:9.4f};{z:6.0f};{p};{c};{rh};{td:.1f};{ff};{dd};eor")
+    ).encode()  # fmt: skip
+
+
 def wyoming_text():
     rule = "-" * 56 + "\n"
     return (
@@ -346,6 +422,31 @@ def bufr(template=309052, subsets=1, compressed=False):
     return message
 
 
+def local_bufr():
+    """As DWD's: pressure that is no coordinate, and a whole position at each level."""
+    import eccodes
+
+    handle = eccodes.codes_bufr_new_from_samples("BUFR4")
+    eccodes.codes_set(handle, "dataCategory", 2)
+    eccodes.codes_set(handle, "inputExtendedDelayedDescriptorReplicationFactor", len(SECONDS))
+    level = [4086, 5001, 6001, 7007, 10004, 11001, 11002, 12101, 13003]
+    head = [301011, 301012, 301023, 109000, 31002]
+    eccodes.codes_set_array(handle, "unexpandedDescriptors", head + level)
+    every = np.ones(len(SECONDS))
+    for key, values in {
+        "year": [2020], "month": [7], "day": [21], "hour": [10], "minute": [45],
+        "latitude": [NORTH, *TRACK_NORTH], "longitude": [EAST, *TRACK_EAST],
+        "timePeriod": SECONDS, "height": METRES, "nonCoordinatePressure": 100 * HECTOPASCALS,
+        "windDirection": WIND_FROM * every, "windSpeed": WIND_SPEED * every,
+        "airTemperature": KELVIN, "relativeHumidity": PERCENT,
+    }.items():  # fmt: skip
+        eccodes.codes_set_array(handle, key, np.array(values, float))
+    eccodes.codes_set(handle, "pack", 1)
+    message = eccodes.codes_get_message(handle)
+    eccodes.codes_release(handle)
+    return message
+
+
 def netcdf(kind, variables, attributes=None):
     """``variables`` maps each name to its dimensions, values and attributes."""
     with tempfile.TemporaryDirectory() as folder:
@@ -382,13 +483,16 @@ def gruan(product="RS41-GDP"):
         rh=(PERCENT / 100, "1"), u=(EASTWARD, "m s-1"), v=(NORTHWARD, "m s-1"),
         u_temp=(0.13, "K"), u_cor_temp=(0.05, "K"), u_rh=(0.05, "1"), u_cor_rh=(0.04, "1"),
     )  # fmt: skip
+    ims100 = {name: one for name, one in rs41.items() if not name.endswith(("scor", "tcor"))}
+    ims100 |= _series(temp_uc_cor=(0.1, "K", twice), rh_uc_cor=(8, "percent", twice))
     common = _series(
         time=(SECONDS, "seconds since 2020-07-21T10:45:00Z"), press=(HECTOPASCALS, "hPa"),
         temp=(KELVIN, "K"), alt=(METRES, "m"), lat=(TRACK_NORTH, "degree_north"),
         lon=(TRACK_EAST, "degree_east"),
     )  # fmt: skip
-    if product == "RS41-GDP":
-        return netcdf("NETCDF4", common | rs41, {"g.Product.Key": product})
+    if product != "RS92-GDP":
+        own = rs41 if product == "RS41-GDP" else ims100
+        return netcdf("NETCDF4", common | own, {"g.Product.Key": product})
     return netcdf("NETCDF3_CLASSIC", common | rs92, {"g.Product.Code": product})
 
 
@@ -400,6 +504,41 @@ def arm():
     )  # fmt: skip
     base = ("", LAUNCH.timestamp() - 60, {"units": "seconds since 1970-1-1 0:00:00 0:00"})
     return netcdf("NETCDF3_CLASSIC", variables | {"base_time": base})
+
+
+def aspen():
+    """A drop, stored from the ground up. Its position is the aircraft's."""
+    since = "seconds since 2020-07-21 10:45:00 UTC"
+    variables = _series(
+        time=(SECONDS[-1] - SECONDS, since), pres=(HECTOPASCALS, "hPa"), tdry=(CELSIUS, "degC"),
+        rh=(PERCENT, "percent"), mr=(1, "gram/kg"), alt=(METRES, "meters"),
+        lat=(TRACK_NORTH, "degree"), lon=(TRACK_EAST, "degree"), wspd=(WIND_SPEED, "m/s"),
+        wdir=(WIND_FROM, "degree"),
+    )  # fmt: skip
+    variables["launch_time"] = ("", 0, {"units": since})
+    for name, value in (("pres", 30), ("tdry", -50), ("lat", NORTH), ("lon", EAST)):
+        variables[f"reference_{name}"] = ("obs", [value], {})
+    return netcdf("NETCDF3_CLASSIC", variables, {"AspenVersion": "Aspen V4"})
+
+
+def cf_profiles(count=1, layout="sounding level"):
+    """Known only by standard names. Each flight is a day later and 1 K warmer than the last."""
+    flight, ones = np.arange(count)[:, None], np.ones((count, len(SECONDS)))
+    arranged = {"sounding level": np.array, "level sounding": np.transpose, "obs": np.ravel}[layout]
+    variables = {
+        f"v{at}": (layout, arranged(values * ones), {"standard_name": name, "units": unit})
+        for at, (name, values, unit) in enumerate([
+            ("time", SECONDS + 86400 * flight, "seconds since 2020-07-21T10:45:00Z"),
+            ("air_pressure", 100 * HECTOPASCALS, "Pa"), ("air_temperature", KELVIN + flight, "K"),
+            ("relative_humidity", PERCENT / 100, "1"), ("geopotential_height", METRES, "m"),
+            ("eastward_wind", EASTWARD, "m s-1"), ("northward_wind", NORTHWARD, "m s-1"),
+        ])
+    }  # fmt: skip
+    variables["lat"] = ("sounding", [NORTH] * count, {})
+    variables["lon"] = ("sounding", [EAST + 360] * count, {})
+    if layout == "obs":
+        variables["size"] = ("sounding", [len(SECONDS)] * count, {"sample_dimension": "obs"})
+    return netcdf("NETCDF4", variables, {"featureType": "profile"})
 
 
 _HOURS, _NORTHS, _EASTS = (
@@ -505,6 +644,14 @@ SOUNDING_FILES = {
     "woudc.csv": (woudc, "WOUDC extended CSV"),
     "ames_2160.txt": (nasa_ames, "NASA Ames"),
     "ames_1001.txt": (nasa_ames_1001, "NASA Ames"),
+    "icartt.ict": (icartt, "NASA Ames"),
+    "ncar.eol": (ncar_eol, "NCAR EOL, ESC or CLASS"),
+    "ncar_esc.cls": (ncar_class, "NCAR EOL, ESC or CLASS"),
+    "ncar_class.cls": (lambda: ncar_class(codes=False), "NCAR EOL, ESC or CLASS"),
+    "spc.txt": (spc, "SPC text"),
+    "fsl.txt": (fsl, "FSL or GSD text"),
+    "fsl_old.txt": (lambda: fsl(new=False), "FSL or GSD text"),
+    "dwd.txt": (dwd, "DWD open data"),
     "wyoming.txt": (wyoming_text, "Wyoming text"),
     "wyoming.html": (wyoming_html, "Wyoming text"),
     "wyoming.csv": (wyoming_csv, "Wyoming CSV"),
@@ -518,8 +665,12 @@ SOUNDING_FILES = {
         for template in (309007, 309052, 309053, 309056, 309057)
     },
     "compressed.bufr": (lambda: bufr(compressed=True), "WMO BUFR sounding"),
+    "local.bufr": (local_bufr, "WMO BUFR sounding"),
     "gruan_rs41.nc": (gruan, "GRUAN netCDF"),
     "gruan_rs92.nc": (lambda: gruan("RS92-GDP"), "GRUAN netCDF"),
+    "gruan_ims100.nc": (lambda: gruan("IMS-100-GDP"), "GRUAN netCDF"),
+    "aspen.nc": (aspen, "CF netCDF profile"),
+    "cf.nc": (cf_profiles, "CF netCDF profile"),
     "arm.cdf": (arm, "ARM netCDF"),
     "era5.nc": (era5_netcdf, "ERA5 netCDF"),
     "era5_old.nc": (lambda: era5_netcdf(new=False), "ERA5 netCDF"),

@@ -21,27 +21,46 @@ class _Quantity:
 
 
 _QUANTITIES = {
-    "pressure": _Quantity("pressure", "hPa", "pressure press pres p pressureatobservation"),
-    "temperature": _Quantity("temperature", "degC", "temperature temp t airtemperature"),
-    "relative_humidity": _Quantity(
-        "relative humidity", "%", "relativehumidity rh relh humidity hu hum u"
+    "pressure": _Quantity(
+        "pressure",
+        "hPa",
+        "pressure press pres p pressureatobservation airpressure staticpressure "
+        "atmosphericpressure "
+        "prs druck luftdruck pression presion",
     ),
-    "dewpoint": _Quantity("temperature", "degC", "dewpoint dewpointtemperature dewp dwpt td dp"),
+    "temperature": _Quantity(
+        "temperature",
+        "degC",
+        "temperature temp t airtemperature airtemp tair ta tdry tmp staticairtemperature "
+        "ambienttemperature drybulbtemperature temperatur lufttemperatur temperatura",
+    ),
+    "relative_humidity": _Quantity(
+        "relative humidity",
+        "%",
+        "relativehumidity rh relh relhum relhumidity rhum humidity hu hum rhw rhwater feuchte "
+        "humidite humedad u",
+    ),
+    "dewpoint": _Quantity(
+        "temperature",
+        "degC",
+        "dewpoint dewpointtemperature dewpointtemp dewp dewpt dwpt dwp dpt td tdew dp taupunkt",
+    ),
     "elapsed": _Quantity(
         "duration", "s", "elapsedtime timeafterlaunch reltime duration time flighttime utctime"
     ),
     "altitude": _Quantity(
         "height",
         "m",
-        "heightmsl hgtmsl geopotentialheight gpheight geopot geopalt height hght altitude alt "
-        "gpsheightmsl",
+        "heightmsl hgtmsl geopotentialheight gpheight geopot geopalt geopoalt height hght "
+        "altitude alt "
+        "gpsheightmsl gpm gph z gpsaltitude gpsalt",
     ),
     "track_latitude": _Quantity(None, "", "latitude lat gpslat gpslatitude"),
     "track_longitude": _Quantity(None, "", "longitude lon long gpslon gpslongitude"),
     "wind_speed": _Quantity(
         "speed",
         "m/s",
-        "windspeed horizontalwindspeed windvelocity windspd wspd windf speed sped sknt ws ff",
+        "windspeed horizontalwindspeed windvelocity windspd wspd windf speed spd sped sknt ws ff",
     ),
     "wind_direction": _Quantity(
         None, "", "winddirection horizontalwinddirection winddir wdir windd drct dir wd dd"
@@ -50,6 +69,7 @@ _QUANTITIES = {
         "partial pressure", "mPa", "ozonepartialpressure o3partialpressure o3mpa po3 ozone o3"
     ),
 }
+_DEGREES = ("deg", "degree", "degrees", "degn", "dege")
 
 
 def positions(columns: Columns) -> dict[str, int]:
@@ -62,7 +82,9 @@ def positions(columns: Columns) -> dict[str, int]:
             for position, stated in enumerate(columns.names)
             if stated == heading
         ]
-        fitting = [at for at in candidates if _fits(columns, at, quantity)]
+        if not candidates:
+            candidates = _with_unit_in_name(columns, quantity)
+        fitting = [at for at in candidates if _fits(columns.units[at], quantity)]
         essential = name in ("pressure", "temperature") or (
             name == "relative_humidity" and any(columns.names[at] != "u" for at in candidates)
         )
@@ -74,8 +96,38 @@ def positions(columns: Columns) -> dict[str, int]:
     return found
 
 
-def _fits(columns: Columns, position: int, quantity: _Quantity) -> bool:
-    unit = columns.units[position]
+def _with_unit_in_name(columns: Columns, quantity: _Quantity) -> list[int]:
+    for position, name in enumerate(columns.names):
+        if found := _match(name, columns.units[position], quantity):
+            columns.units[position] = found[1]
+            return [position]
+    return []
+
+
+def identified(name: str, unit: str) -> tuple[str, int, str] | None:
+    """For a heading's key: its quantity, its rank among that quantity's headings, and its unit."""
+    for called, quantity in _QUANTITIES.items():
+        if (found := _match(name, unit, quantity)) and _fits(found[1], quantity):
+            return called, *found
+    return None
+
+
+def _match(name: str, unit: str, quantity: _Quantity) -> tuple[int, str] | None:
+    """A heading may end in its unit, as ``temp_c`` does."""
+    headings = quantity.headings.split()
+    if name in headings:
+        return headings.index(name), unit
+    for rank, heading in enumerate(headings):
+        if name.startswith(heading):
+            ending = name.removeprefix(heading)
+            if quantity.kind and (spelt := units.spelt(ending, quantity.kind)):
+                return rank, unit or spelt
+            if not quantity.kind and ending in _DEGREES:
+                return rank, unit
+    return None
+
+
+def _fits(unit: str, quantity: _Quantity) -> bool:
     if not quantity.kind or not unit or (quantity.kind == "duration" and ":" in unit):
         return True
     try:
@@ -87,7 +139,7 @@ def _fits(columns: Columns, position: int, quantity: _Quantity) -> bool:
 
 def quantities(
     columns: Columns,
-    fills: Mapping[int, float] | None = None,
+    fills: Mapping[int, float | list[float]] | None = None,
     scales: Mapping[int, float] | None = None,
 ) -> dict[str, Floats]:
     """In the library's units. ``fills`` and ``scales`` are what the file declares, by position."""
@@ -99,7 +151,7 @@ def quantities(
                 found[name] = columns.clock(position)
             continue
         values = columns.numbers(position)
-        values[values == (fills or {}).get(position)] = np.nan
+        values[np.isin(values, (fills or {}).get(position, ()))] = np.nan
         values *= (scales or {}).get(position, 1.0)
         unit = columns.units[position] or quantity.usual_unit
         try:

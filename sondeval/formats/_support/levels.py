@@ -11,6 +11,7 @@ from sondeval.formats._support.limits import check_levels
 from sondeval.profiles import humidity
 from sondeval.profiles.hydrostatic import pressure_from_height, standard_pressure
 from sondeval.profiles.quality import slips
+from sondeval.profiles.quality.fills import negative_humidity_warning, without_fills
 from sondeval.profiles.quality.ordering import below_ground_warning
 from sondeval.profiles.sounding import Sounding
 
@@ -34,8 +35,9 @@ def assembled(
     if len({values.shape for values in found.values()}) > 1 or found["temperature"].ndim != 1:
         raise InputError("the sounding's variables are not all of one length")
     check_levels(len(found["temperature"]))
-    temperature, remarks = slips.in_kelvin(found.pop("temperature"), "Temperature")
-    remarks = [*warnings, *remarks]
+    found["temperature"], remarks = slips.in_kelvin(found["temperature"], "Temperature")
+    found, filled = without_fills(found)
+    temperature, remarks = found.pop("temperature"), [*warnings, *remarks, *filled]
     pressure = _pressure(found.pop("pressure"), found.get("altitude"), temperature, remarks)
     water = _water_vapour(found, pressure, temperature, remarks)
     speed, direction = found.pop("wind_speed", None), found.pop("wind_direction", None)
@@ -95,6 +97,9 @@ def _water_vapour(
         percent, slipped = slips.in_percent(percent, pressure)
         remarks += slipped
         water = humidity.from_relative_humidity(percent, pressure, temperature)
+    if (negative := water < 0).any():  # here, so that a dew point can stand in
+        water = np.where(negative, np.nan, water)
+        remarks.append(negative_humidity_warning(int(negative.sum())))
     for name, convert in (
         ("dewpoint", humidity.from_dewpoint),
         ("frostpoint", humidity.from_frostpoint),

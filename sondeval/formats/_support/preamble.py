@@ -12,6 +12,7 @@ from sondeval.geometry import wrap_longitude
 from sondeval.tables.numbers import is_missing, parse_degrees
 from sondeval.tables.times import parse_time
 
+_QUOTED = re.compile(r'"([^"]*)"')
 _TWO_DIGIT_YEAR = re.compile(r"^(\d\d?\.\d\d?\.)(\d\d)\b(?!\.)")
 
 
@@ -79,7 +80,7 @@ class Preamble(Labelled):
             )
             for number, line in enumerate(self._lines, start=self._first_line):
                 # Quotes around a whole label or an empty cell say nothing.
-                line = re.sub(r'"([^",]*)"', r"\1", line) if '"' in line else line
+                line = _QUOTED.sub(lambda one: one[0 if "," in one[1] else 1], line)
                 if match := pattern.search(line):
                     value = (match[1] or match[2] or "").strip()
                     if not value.endswith(":") and not is_missing(value):

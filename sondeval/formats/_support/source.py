@@ -7,7 +7,7 @@ from pathlib import Path
 from sondeval.errors import InputError
 from sondeval.formats._support import limits
 from sondeval.formats.known import NOTHING_KNOWN, Known
-from sondeval.tables.text import decode, unicode_encoding
+from sondeval.tables.text import decode, is_rtf, unicode_encoding
 
 _HEAD_BYTES = 65536
 _LONGEST_LINE = 4096
@@ -57,6 +57,9 @@ class Source:
         return self.text().split("\n")
 
     def streamed_lines(self) -> Iterator[str]:
+        if is_rtf(self.head):
+            yield from self.text().splitlines(keepends=True)
+            return
         encoding = unicode_encoding(self.head) or "utf-8"
         with self.path.open(encoding=encoding, errors="replace") as stream:
             while line := stream.readline(_LONGEST_LINE):

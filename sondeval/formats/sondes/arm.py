@@ -30,7 +30,8 @@ def recognises(source: Source) -> bool:
     if not netcdf.is_netcdf(source):
         return False
     with netcdf.open_netcdf(source) as file:
-        return {"base_time", "time_offset", "pres", "tdry"} <= set(file.variables)
+        is_aspen = netcdf.attribute(file, "AspenVersion") or "launch_time" in file.variables
+        return {"base_time", "time_offset", "pres", "tdry"} <= set(file.variables) and not is_aspen
 
 
 def read(source: Source) -> list[Sounding]:
@@ -40,11 +41,14 @@ def read(source: Source) -> list[Sounding]:
         offset = netcdf.values(file, "time_offset")
         if not len(offset) or not abs(offset[0]) < 1e9:
             raise InputError("the file has no first sample with a time")
+        start = float(
+            offset[np.abs(offset - offset[0]) < 86400].min()
+        )  # a drop is stored last first
         found: dict[str, Floats | None] = {
             "pressure": netcdf.values(file, "pres", "pressure"),
             "temperature": netcdf.values(file, "tdry", "temperature"),
             "relative_humidity": netcdf.values(file, "rh", "relative humidity"),
-            "elapsed": offset - offset[0],
+            "elapsed": offset - start,
         }
         for name, variable in _OPTIONAL.items():
             if (values := netcdf.optional_values(file, variable)) is not None:
@@ -55,7 +59,7 @@ def read(source: Source) -> list[Sounding]:
         return [
             assembled(
                 found,
-                launch_time=base + timedelta(seconds=float(offset[0])),
+                launch_time=base + timedelta(seconds=start),
                 station=netcdf.attribute(file, "facility_id").split(":")[-1].strip(),
                 instrument=netcdf.attribute(file, "sonde_type"),
                 serial_number="" if "-" in serial else serial,

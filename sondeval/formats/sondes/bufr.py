@@ -1,4 +1,4 @@
-"""Soundings in WMO BUFR: templates 309052, 309053, 309056 and 309057, and the older 309007."""
+"""Soundings in WMO BUFR: templates 309052, 309053, 309056, 309057 and 309007, and local ones."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -12,12 +12,14 @@ from sondeval.formats._support.bufr_reports import Report
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
 from sondeval.formats.sondes import instruments
+from sondeval.geometry import wrap_longitude
 from sondeval.profiles.sounding import Sounding
 
 NAME = "WMO BUFR sounding"
 
 _SOUNDINGS = 2  # the data category
 _TEMPERATURES, _COUNTS = (12101, 12001), (31001, 31002)
+_HEIGHTS = (10009, 7009, 10007, 7007, 10002, 7002)
 _CALL_SIGN, _AIRCRAFT, _SERIAL_NUMBER, _SOFTWARE = 1011, 1006, 1081, 25061
 _START_OF_DESCENT = 8091
 #: The bit that marks the surface, in the new and the old table of a level's significance.
@@ -70,10 +72,14 @@ def _sounding(report: Report) -> Sounding:
     layout, block = _levels(report)
 
     def column(*descriptors: int) -> Floats:
-        at = next((list(layout).index(code) for code in descriptors if code in layout), None)
-        return np.full(len(block), np.nan) if at is None else block[:, at]
+        """The first of them that has a value."""
+        given = (block[:, list(layout).index(code)] for code in descriptors if code in layout)
+        return next((one for one in given if np.isfinite(one).any()), np.full(len(block), np.nan))
 
-    pressure, elapsed = column(7004) / 100, column(4086)
+    def either(first: Floats, second: Floats) -> Floats:
+        return first if np.isfinite(first).any() else second
+
+    pressure, elapsed = column(7004, 10004) / 100, column(4086, 4016, 4026)
     surface = np.zeros(len(block), bool)
     for code, bit in _SURFACE.items():
         surface |= np.nan_to_num(column(code)).astype(int) & bit > 0
@@ -96,9 +102,11 @@ def _sounding(report: Report) -> Sounding:
             "relative_humidity": column(13003),
             "dewpoint": column(12103, 12003),
             "elapsed": elapsed,
-            "altitude": column(10009) if 10009 in layout else column(10003, 10008) / 9.80665,
-            "track_latitude": north + column(5015),
-            "track_longitude": (east + column(6015) + 180) % 360 - 180,
+            "altitude": either(column(*_HEIGHTS), column(10003, 10008) / 9.80665),
+            "track_latitude": either(north + column(5015, 5016), column(5001, 5002)),
+            "track_longitude": wrap_longitude(
+                either(east + column(6015, 6016), column(6001, 6002))
+            ),
             "wind_direction": column(11001),
             "wind_speed": column(11002),
         },

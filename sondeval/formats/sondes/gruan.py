@@ -1,4 +1,4 @@
-"""GRUAN data products: RS92-GDP and RS41-GDP, in netCDF."""
+"""GRUAN data products: RS92-GDP, RS41-GDP and IMS-100-GDP, in netCDF."""
 
 import re
 
@@ -41,7 +41,9 @@ def read(source: Source) -> list[Sounding]:
             "temperature": netcdf.values(file, "temp", "temperature"),
             "relative_humidity": netcdf.values(file, "rh", "relative humidity"),
             "elapsed": elapsed,
-            "altitude": netcdf.optional_values(file, "alt_amsl", "alt", kind="height"),
+            "altitude": netcdf.optional_values(
+                file, "alt_amsl", "alt", "alt_gph", "geopot", kind="height"
+            ),
             "track_latitude": track[0],
             "track_longitude": track[1],
             "eastward_wind": netcdf.optional_values(file, "wzon", "u", kind="speed"),
@@ -83,7 +85,8 @@ def _site(file: netCDF4.Dataset, coordinate: str) -> float | None:
 def _uncertainties(file: netCDF4.Dataset, name: str, kind: str) -> dict[str, Floats | None]:
     """The RS41's correlated part comes in two: along the flight, and from flight to flight."""
     whole = _standard(file, kind, f"{name}_uc", f"u_{name}")
-    parts = _standard(file, kind, f"{name}_uc_scor", f"{name}_uc_tcor", f"u_cor_{name}")
+    parts = _standard(file, kind, f"{name}_uc_cor", f"u_cor_{name}")[:1]
+    parts = parts or _standard(file, kind, f"{name}_uc_scor", f"{name}_uc_tcor")
     quantity = kind.replace(" ", "_")
     return {
         f"{quantity}_uncertainty": whole[0] if whole else None,

@@ -1,4 +1,4 @@
-"""NASA Ames files of sondes: format index 2160, as NDACC keeps them, and 1001."""
+"""NASA Ames files of sondes: format index 2160, as NDACC keeps them, and 1001 with ICARTT."""
 
 import re
 from collections.abc import Iterator
@@ -7,18 +7,27 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support import headings
 from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.source import Source
 from sondeval.geometry import wrap_longitude
 from sondeval.profiles.sounding import Sounding
-from sondeval.tables.columns import Columns, name_and_unit
+from sondeval.tables.columns import Columns, key, name_and_unit
 
 NAME = "NASA Ames"
 
-_FIRST = re.compile(r"\s*\d{1,4}[\s,]+(1001|1010|1020|2010|2110|2160|2310|3010|4010)[\s,]*")
+_FIRST = re.compile(
+    r"\s*\d{1,4}[\s,]+(1001|1010|1020|2010|2110|2160|2310|3010|4010)[\s,;]*(?:V\d[\w.]*)?[\s,;]*",
+    re.IGNORECASE,
+)
 _DATES = re.compile(r"\s*(\d{4})[\s,]+(\d\d?)[\s,]+(\d\d?)([\s,]+\d+){3}[\s,]*")
+_BEYOND_DETECTION = [-7777.0, -77777.0, -88888.0]  # ICARTT's flags, besides the usual -8888
+_AFTER_LAUNCH = re.compile(r"(after|since|from) (launch|release)", re.IGNORECASE)
+_STANDARD_ENDING = re.compile(
+    r"^(Met|Platform)_|_(InSitu|None).*$|(?<=Humidity)Water", re.IGNORECASE
+)
 _NUMBERS = re.compile(r"[\s,]*[+-]?\.?\d[\d\s,.eE+-]*")
 
 
@@ -33,9 +42,11 @@ def recognises(source: Source) -> bool:
 
 
 def _words(line: str) -> list[str]:
-    return (
-        line.replace(", ", " ").split() if " " in line.strip() or "\t" in line else line.split(",")
-    )
+    """With spaces between the values, a comma within one marks its decimals."""
+    line = line.strip(" \t,")
+    if re.search(r"\d[ \t]+[-+.\d]", line):
+        return line.replace(", ", " ").split()
+    return re.split(r"\s*,\s*|\s+", line)
 
 
 class _Lines:
@@ -94,7 +105,7 @@ class _Variables:
 def read(source: Source) -> Iterator[Sounding | InputError]:
     text = source.lines()
     first = _first_line(text) or 0
-    length, index = map(int, re.findall(r"\d+", text[first]))
+    length, index = map(int, re.findall(r"\d+", text[first])[:2])
     if index not in (1001, 2160):
         raise InputError(f"format index {index} is not read, only 2160 and 1001", line=first + 1)
     start, date = next((at, m) for at, line in enumerate(text) if (m := _DATES.fullmatch(line)))
@@ -115,13 +126,26 @@ def read(source: Source) -> Iterator[Sounding | InputError]:
     if index == 1001:
         while lines.left() and (lines.number <= first + length or not _starts_rows(lines, primary)):
             lines.text()
-        yield _time_series(lines, primary, day)
+        yield _time_series(lines, primary, day, is_icartt="," in text[first].strip(", "))
     else:
         yield from _stations(lines, primary, day)
 
 
+def _name_and_unit(line: str) -> tuple[str, str]:
+    """ICARTT has a short name, the unit, and maybe a standard and a long name, between commas."""
+    short, *rest = (part.strip() for part in line.split(","))
+    if not rest or re.search(r"[(\[]", short):
+        return name_and_unit(line)
+    unit = rest[0].strip("[]()")
+    if not headings.identified(key(short), unit) and len(rest) > 1:
+        # Those of a pump or a box are never plainly "temperature".
+        meanings = (key(_STANDARD_ENDING.sub("", name)) for name in rest[1:])
+        return next((one for one in meanings if headings.identified(one, unit)), key(short)), unit
+    return key(short), unit
+
+
 def _columns(lines: _Lines, primary: _Variables, most: float) -> Columns:
-    named = [name_and_unit(name) for name in primary.names]
+    named = [_name_and_unit(name) for name in primary.names]
     columns = Columns([name for name, _ in named], [unit for _, unit in named], lines.number)
     width, row = len(named), list[str]()
     wraps = lines.left() and len(_words(lines.lines[lines.at][1])) < width
@@ -147,22 +171,28 @@ def _columns(lines: _Lines, primary: _Variables, most: float) -> Columns:
     return columns
 
 
-def _time_series(lines: _Lines, primary: _Variables, day: datetime) -> Sounding:
+def _time_series(lines: _Lines, primary: _Variables, day: datetime, is_icartt: bool) -> Sounding:
     columns = _columns(lines, primary, np.inf)
-    # Only a clock that says it counts from midnight gives the launch.
+    # Only a clock that counts from midnight gives the launch, as ICARTT's must.
     from_midnight = re.search(r"\bUTC?\b|\bGMT\b|midnight|0 ?h", primary.names[0], re.IGNORECASE)
-    if from_midnight and re.search(r"\b(s|secs?|seconds)\b", primary.names[0], re.IGNORECASE):
+    in_seconds = re.search(r"(?i)(?<![a-z])(s|secs?|seconds)(?![a-z])", primary.names[0])
+    if is_icartt and _AFTER_LAUNCH.search(primary.names[0]):
+        columns.names[0], columns.units[0], in_seconds = "elapsedtime", "s", None
+    if timed := bool(in_seconds and (from_midnight or is_icartt)):
         columns.names[0], columns.units[0] = "elapsedtime", "s"
-    found = headings.quantities(columns, *map(_by_position, (primary.fills, primary.scales)))
-    launch = None
-    if from_midnight and columns.names[0] == "elapsedtime":
-        first, found["elapsed"] = headings.since_first(found["elapsed"])
-        launch = day + timedelta(seconds=first) if first >= 0 else None
+    found, launch = _quantities(columns, primary), None
+    if timed:
+        seconds = found["elapsed"]
+        first, found["elapsed"] = headings.since_first(seconds)
+        # The count goes on past midnight, so a launch on the next day is beyond 86,400.
+        days = int(86400 <= np.fmin.reduce(seconds) < 2 * 86400)
+        launch = day + timedelta(days, first) if first >= 0 else None
     return assembled(found, columns.warnings, launch_time=launch)
 
 
-def _by_position(values: list[float]) -> dict[int, float]:
-    return dict(enumerate(values))
+def _quantities(columns: Columns, primary: _Variables) -> dict[str, Floats]:
+    fills = {at: [fill, *_BEYOND_DETECTION] for at, fill in enumerate(primary.fills)}
+    return headings.quantities(columns, fills, dict(enumerate(primary.scales)))
 
 
 def _stations(lines: _Lines, primary: _Variables, day: datetime) -> Iterator[Sounding]:
@@ -225,7 +255,7 @@ def _sounding(
     if east is not None and number("west longitude") is not None:
         east = -east
     return assembled(
-        headings.quantities(columns, *map(_by_position, (primary.fills, primary.scales))),
+        _quantities(columns, primary),
         columns.warnings,
         launch_time=None if hours is None else day + timedelta(seconds=round(3600 * hours)),
         latitude=number("latitude"),

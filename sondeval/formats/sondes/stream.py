@@ -7,12 +7,13 @@ import numpy as np
 
 from sondeval.errors import InputError
 from sondeval.formats._support.archives import Member
+from sondeval.formats._support.launch_keys import with_keys
 from sondeval.formats._support.limits import LimitError, check_levels
 from sondeval.formats._support.source import Source
 from sondeval.formats.known import ContradictionError
 from sondeval.formats.sondes.registry import SondeFormat
 from sondeval.profiles.merging import flights
-from sondeval.profiles.quality.checks import checked
+from sondeval.profiles.quality.checks import checked, time_warnings
 from sondeval.profiles.sounding import Sounding
 
 _MOST_WARNINGS = 50
@@ -87,7 +88,7 @@ def _raw(file: SondeFile) -> Iterator[Sounding | InputError]:
 def _finished(raw: Sounding, file: SondeFile, faults: Faults, count: int) -> Iterator[Sounding]:
     try:
         check_levels(raw.pressure.size)
-        sounding = file.source.known.applied_to(checked(raw))
+        sounding = file.source.known.applied_to(checked(with_keys(raw, file.source)))
     except ContradictionError as error:
         raise within(file.member, error) from error
     except InputError as error:
@@ -95,5 +96,5 @@ def _finished(raw: Sounding, file: SondeFile, faults: Faults, count: int) -> Ite
         which = f"sounding {count}{when}: " if count > 1 else ""
         faults.add(InputError(which + error.cause, line=error.line), file.member)
         return
-    sounding = replace(sounding, format=file.format.NAME)
+    sounding = replace(sounding, format=file.format.NAME).warned(*time_warnings(sounding))
     yield sounding.warned(_CUT_OFF) if file.member.cut_off else sounding

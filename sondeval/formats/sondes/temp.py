@@ -120,8 +120,9 @@ def _sounding(report: _Report, nominal: datetime | None) -> Sounding:
     )
     if part.sonde is None:
         return sounding
+    code = instruments.code_of_temp(part.sonde, launch.date() if launch else None)
     return replace(
         sounding,
-        instrument=instruments.from_temp_code(part.sonde, launch.year if launch else None),
-        humidity_corrected=part.sonde + 100 == instruments.RS92_WITH_MW41 or None,
+        instrument=instruments.from_bufr_code(code),
+        humidity_corrected=code == instruments.RS92_WITH_MW41 or None,
     )

@@ -19,7 +19,9 @@ NAME = "Vaisala text"
 _OWN_HEADINGS = {"elapsedtime", "heightmsl", "gpsheightmsl", "ascrate", "pscl", "timeutc"}
 _RECORD = re.compile(r"\s*(\w+)\s+(\S+)(?: scaled)?\s+(?:float|unsigned|short|int|double)")
 _LOCATION = re.compile(r"\W*location\W+([\d.,]+ ?[NS]) +([\d.,]+ ?[EW])\b", re.IGNORECASE)
-_PLAIN_TABLE = re.compile(r'^[ "]*# *\w+ *:|\bpressure *\[', re.IGNORECASE | re.MULTILINE)
+_PLAIN_TABLE = re.compile(
+    r'^[ "]*# *(launch_time|station|latitude) *:|\bpressure *\[', re.IGNORECASE | re.MULTILINE
+)
 _DATES = ("balloon release date and time", "balloon release date", "launch time", "started at")
 
 

@@ -9,8 +9,8 @@ from sondeval.formats._support.levels import assembled
 from sondeval.formats._support.preamble import Row
 from sondeval.formats._support.source import Source
 from sondeval.profiles.sounding import Sounding
-from sondeval.tables.columns import Columns, find_heading_line, key, separator_of
-from sondeval.tables.table import tidy_cells
+from sondeval.tables.cells import tidy_cells
+from sondeval.tables.columns import Columns, find_heading_line, key, separator_of, trailing_cells
 
 NAME = "WOUDC extended CSV"
 
@@ -49,7 +49,7 @@ def read(source: Source) -> list[Sounding]:
     rows = _filled(lines, span := tables["profile"][0])
     if (header := find_heading_line([lines[at] for at in rows], {"pressure"})) is None:
         raise InputError("the #PROFILE table has no Pressure column", line=span.start)
-    columns = Columns.under(lines, rows[header], span.stop, ragged=True)
+    columns = Columns.under(lines, rows[header], span.stop, place=trailing_cells)
 
     def first_row(name: str) -> Row:
         found = _filled(lines, tables.get(name, [range(0)])[0])[:2]

@@ -1,6 +1,7 @@
 """Checks that every sounding passes through, whatever its format."""
 
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ _EXTRAS = {
 }
 #: With more than this share of impossible values, the fault is the file's and not a sample's.
 _TOLERATED_SHARE = 0.2
+_FIRST_SONDE = 1929
 
 
 @np.errstate(all="ignore")  # impossible values may overflow on the way to being named
@@ -47,6 +49,17 @@ def checked(raw: Sounding) -> Sounding:
         sounding = without_spikes(sounding)
         sounding = sounding.warned(*wetting_warnings(sounding))
     return sounding.warned(*coverage_warnings(sounding))
+
+
+def time_warnings(sounding: Sounding) -> list[str]:
+    """A forecast may lie ahead, and a flight may be filed under an hour that has not yet come."""
+    if (launch := sounding.launch_time) is None or sounding.is_model:
+        return []
+    if launch > datetime.now(UTC) + timedelta(hours=3):
+        return [f"The launch, on {launch.date()}, is in the future; check the date."]
+    if launch.year < _FIRST_SONDE:
+        return [f"The launch, on {launch.date()}, is before the first radiosonde; check the date."]
+    return []
 
 
 def _impossible(

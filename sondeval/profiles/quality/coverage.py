@@ -10,6 +10,9 @@ _LOW_BURST = 150.0
 _HIGHEST_GROUND = 480.0  # hPa
 #: A gap is this wide in ln p (some 400 m), and this many of the flight's usual steps.
 _GAP, _GAP_STEPS = 0.05, 20
+#: In ln p. However coarse the levels, the adequacy test counts the air in such a gap as unmeasured.
+_UNBRIDGED = 0.4
+_FEWEST_LEVELS = 7  # a shorter table is plainly a sketch
 
 
 def coverage_warnings(sounding: Sounding) -> list[str]:
@@ -47,7 +50,10 @@ def _gaps(name: str, pressure: Floats) -> list[str]:
     if len(steps) < 3:
         return []
     usual = np.partition(steps, len(steps) // 2)[len(steps) // 2]
-    count, widest = int((steps > max(_GAP, _GAP_STEPS * usual)).sum()), int(steps.argmax())
+    gaps = steps > max(_GAP, _GAP_STEPS * usual)
+    if len(pressure) >= _FEWEST_LEVELS:
+        gaps |= (steps > _UNBRIDGED) & (pressure[1:] > _LOW_BURST)
+    count, widest = int(gaps.sum()), int((steps * gaps).argmax())
     if not count:
         return []
     return [

@@ -6,12 +6,14 @@ import numpy as np
 
 from sondeval.arrays import Floats, Integers
 from sondeval.profiles.quality.spikes import spikes
+from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.sounding import Sounding
 from sondeval.text import counted
 
 #: In ln p: 150 m at once, and 60 m/s, the fall just after a burst, on top.
 _PRESSURE_SPIKE = (0.02, 0.01)
 _STANDARD_LEVELS = (1000, 925, 850, 700)
+_SAME_AIR_K = 0.5
 
 
 def in_order(sounding: Sounding) -> Sounding:
@@ -46,6 +48,27 @@ def in_order(sounding: Sounding) -> Sounding:
     return replace(
         sounding.select(levels), direction=direction, warnings=(*sounding.warnings, *warnings)
     )
+
+
+def second_flight(pressure: Floats, temperature: Floats) -> int | None:
+    """The row at which levels in order start again from the other end, in other air.
+
+    A report that lists its standard and its significant levels apart has the same air twice.
+    """
+    rows = np.flatnonzero((pressure > 0) & np.isfinite(temperature))
+    steps = np.diff(np.log(pressure[rows]))
+    back = steps * -np.sign(np.median(steps)) if len(steps) else steps
+    if len(rows) < 10 or np.mean(back > 0.01) > 0.2:
+        return None
+    runs = [one for one in np.split(rows, np.flatnonzero(back > 0.4) + 1) if len(one) >= 5]
+    for later in runs[1:]:
+        sparse, dense = sorted((runs[0], later), key=len)
+        apart = (
+            interpolate(pressure[dense], temperature[dense], pressure[sparse]) - temperature[sparse]
+        )
+        if np.isfinite(apart).sum() > 2 and np.nanmedian(np.abs(apart)) > _SAME_AIR_K:
+            return int(later[0])
+    return None
 
 
 def below_ground_warning(count: int) -> str:

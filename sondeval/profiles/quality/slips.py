@@ -37,7 +37,7 @@ def in_percent(values: Floats, pressure: Floats) -> tuple[Floats, list[str]]:
     warnings = [f"Humidity has {fills} fill values of nines."] if fills else []
     low = values[np.isfinite(values) & (pressure > 600)]
     # A dead sensor reads 0 or 1 throughout.
-    if len(low) and np.nanmax(values) <= 1.5 and (low % 1 > 0).any():
+    if len(low) and np.nanmax(values) <= 1.5 and ((low > 0) & (low % 1 > 0)).any():
         slip = "Humidity is labelled percent but is a fraction; it was converted."
         return 100 * values, [*warnings, slip]
     return values, warnings

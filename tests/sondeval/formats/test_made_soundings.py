@@ -13,20 +13,21 @@ from tests.sondeval.made_soundings import SOUNDING_FILES, zipped
 
 WITH_OZONE = ("table", "digicora_l", "flight", "meteolabor", "shadoz", "woudc", "ames", "era5")
 WITH_TRACK = ("table", "vais", "digicora_e", "flight", "graw", "meteom", "shadoz", "gruan", "arm")
-WITH_TRACK += ("30905", "compressed")
+WITH_TRACK += ("30905", "compressed", "local", "icartt", "ncar", "dwd", "aspen")
 NO_POSITION = ("ames_1001.txt", "temp.txt")
-NOMINAL = ("wyoming.txt", "wyoming.html")
-DESCENTS = ("309053.bufr", "309056.bufr")
-REMARKS = "descent|below the ground|radians"
+NOMINAL = ("wyoming.txt", "wyoming.html", "spc.txt", "dwd.txt")
+DESCENTS = ("309053.bufr", "309056.bufr", "aspen.nc")
+REMARKS = "descent|below the ground|radians|Fill values .-9999.00."
 
 #: Text whose values are parted by a mark, and that whose values stand in columns.
 PARTED = {
     "table.csv": ",", "woudc.csv": ",", "wyoming.csv": ",", "meteolabor.csv": ";",
-    "meteomodem.cor": "\t", "graw.txt": "\t", "digicora_edt.txt": "\t",
+    "meteomodem.cor": "\t", "graw.txt": "\t", "digicora_edt.txt": "\t", "dwd.txt": ";",
 }  # fmt: skip
 SPACED = ["vaisala.txt", "digicora_listing.txt", "shadoz.dat", "wyoming.txt", "wyoming.html"]
 TABLES = [*PARTED, *SPACED, "ames_2160.txt", "ames_1001.txt"]
-TEXTS = [*TABLES, "igra.txt", "temp.txt", "temp_mobil.txt"]
+TEXTS = [*TABLES, "igra.txt", "temp.txt", "temp_mobil.txt", "icartt.ict", "spc.txt"]
+TEXTS += ["ncar.eol", "ncar_esc.cls", "fsl.txt"]
 
 
 def known_of(name):
@@ -66,7 +67,7 @@ def test_the_flight_is_read_as_it_was_flown(made, read_one, name):
     if name != "digicora_listing.txt":
         assert found.eastward_wind == pytest.approx(flight.EASTWARD, abs=0.25)
         assert found.northward_wind == pytest.approx(flight.NORTHWARD, abs=0.25)
-    if not name.startswith(("wyoming", "temp", "309007", "era5", *DESCENTS)):
+    if not name.startswith(("wyoming", "temp", "309007", "era5", "spc", "fsl", *DESCENTS)):
         assert found.elapsed == pytest.approx(flight.SECONDS)
     if name.startswith(WITH_TRACK):
         assert found.track_latitude == pytest.approx(flight.TRACK_NORTH, abs=0.005)
@@ -90,13 +91,25 @@ def text_of(content):
 def upside_down(text):
     lines = text.split("\n")
     rows = [at for at, line in enumerate(lines) if len(re.findall(r"\d+\.?\d*", line)) > 6]
-    rows = [at for at in rows if not re.search("[A-Za-z]", lines[at])][-15:]
+    rows = [at for at in rows if not re.search("[A-Za-z]", lines[at].removesuffix("eor"))][-15:]
     lines[rows[0] : rows[-1] + 1] = lines[rows[-1] : rows[0] - 1 : -1]
     return "\n".join(lines)
 
 
 def decimal_commas(text):
     return re.sub(r"(?<![\d.])(\d+)\.(\d+)(?![\d.])", r"\1,\2", text)
+
+
+def as_rtf(text):
+    """As TextEdit writes it."""
+    body = re.sub(r"[^\x00-\x7f]", lambda wide: f"\\'{ord(wide[0]):02x}", text).replace(
+        "\n", "\\\n"
+    )
+    return (
+        "{\\rtf1\\ansi\\ansicpg1252\n{\\fonttbl\\f0\\fmodern\\fcharset0 Courier;}\n\\f0 "
+        + body
+        + "}"
+    )
 
 
 RESAVED = {
@@ -114,6 +127,7 @@ RESAVED = {
     "trailing spaces": lambda text: text.replace("\n", " \n"),
     "hard spaces": lambda text: text.replace(" ", "\xa0"),
     "title": lambda text: "Our sounding of that day\n\n" + text,
+    "RTF": as_rtf,
     "capitals": str.upper,
     "small letters": str.lower,
 }
@@ -143,6 +157,7 @@ def test_a_spreadsheet_may_part_the_values_as_it_likes(made, read_one, name, sub
         "quoted commas": "".join('"' + '","'.join(row) + '"\n' for row in rows),
     }
     forms["semicolons and decimal commas"] = decimal_commas(forms["semicolons"])
+    forms["a total"] = forms["tabs"] + "Total" + "\t1" * (width - 1) + "\n"
     forms["workbook"] = flight.workbook(forms["tabs"], "\t")
     for form, content in forms.items():
         with subtests.test(form=form):

@@ -212,7 +212,7 @@ def test_a_row_cut_anywhere_never_gives_a_wrong_value(made, read_one, name):
             ]
 
 
-@pytest.mark.parametrize("name", ["gruan_rs41.nc", "gruan_rs92.nc"])
+@pytest.mark.parametrize("name", ["gruan_rs41.nc", "gruan_rs92.nc", "gruan_ims100.nc"])
 def test_gruans_uncertainties_are_standard_whatever_their_coverage(made, read_one, name):
     sounding = read_one(made(name))
     assert sounding.temperature_uncertainty == pytest.approx(0.13)
@@ -255,6 +255,7 @@ def test_the_page_of_wyomings_new_service(made, read_one):
         f"{rows.replace('SKNT', 'SPED').replace('knot', ' m/s')}</PRE>\n"
     )
     assert (sounding.identifier, sounding.latitude, sounding.longitude) == ("01234", NORTH, EAST)
+    assert sounding.station == "SIMULATED"
     assert np.hypot(sounding.eastward_wind, sounding.northward_wind) == pytest.approx(19)
 
 

@@ -1,6 +1,7 @@
 """Each common fault is put into a sound simulated flight, which is then read from a table."""
 
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -95,6 +96,12 @@ def test_a_swapped_launch_point_alone_is_put_right_only_by_what_is_known(read):
         (HUMIDITY, LEVEL > 0, np.nan, "Humidity was measured at the surface only"),
         (HUMIDITY, LEVEL > 200, -9999, "Humidity ends early, at 399 hPa"),
         (HUMIDITY, LEVEL > 200, -99, "Humidity ends early, at 399 hPa"),
+        (HUMIDITY, LEVEL > 200, -1, "below zero at 799 levels"),
+        (HUMIDITY, abs(LEVEL - 100) < 9, -0.99, "below zero at 17 levels"),
+        (HUMIDITY, LEVEL > 200, 0, "humidity has a fill value at 799 levels"),
+        (HUMIDITY, LEVEL > 200, 99.9, "humidity has a fill value at 799 levels"),
+        (TEMPERATURE, LEVEL > 600, 273.15 - 99.9, "temperature has a fill value at 399 levels"),
+        (TEMPERATURE, LEVEL > 600, 273.15, "temperature has a fill value at 399 levels"),
         (HUMIDITY, LEVEL > 200, 999, "Humidity ends early, at 399 hPa"),
     ],
 )
@@ -113,6 +120,9 @@ def test_bad_values_are_left_out_and_all_others_stay(read, column, levels, value
         (where(PRESSURE, LEVEL == 50, 5), 999, "Pressure spikes at 1 level"),
         (where(PRESSURE, LEVEL > 200, np.nan), 201, "flight ends low, at 399 hPa"),
         (where(PRESSURE, LEVEL > 200, 9999), 201, "flight ends low, at 399 hPa"),
+        (where(PRESSURE, LEVEL > 200, 999.9), 201, "pressure has a fill value at 799 levels"),
+        (where("altitude [m]", LEVEL == 50, 9999), 1000, "altitude has a fill value at 1 level"),
+        (where("eastward_wind [m/s]", LEVEL < 5, -99.9), 1000, "wind has a fill value at 5"),
         (where("altitude [m]", LEVEL == 50, 99999), 1000, "altitude at 1 level: 99999 is imposs"),
         (where(HUMIDITY, LEVEL > 500, 45), 1000, "may be iced: it reads over 20 %"),
         (where(HUMIDITY, abs(LEVEL - 300) < 20, 99), 1000, "may be iced: from"),
@@ -128,6 +138,35 @@ def test_a_fault_is_named_and_the_flight_goes_on(read, changes, levels, warning)
     found = read(changes)
     assert warning in " ".join(found.warnings)
     assert len(found.pressure) == levels
+
+
+@pytest.mark.parametrize("column", ["mixing_ratio [g/kg]", "mixing_ratio [kg/kg]", "dewpoint [C]"])
+def test_a_fill_in_another_measure_of_humidity_is_missing(saved, column):
+    good, fill = {"g/kg": (1, -1), "kg/kg": (1e-3, -1), "C": (-20, -99)}[column.split("[")[1][:-1]]
+    rows = f"1000,290,{good}\n700,275,{good}\n500,260,{fill}\n"
+    (sounding,) = read_soundings(saved(f"{PRESSURE},{TEMPERATURE},{column}\n{rows}"))
+    assert np.isnan(sounding.water_vapour).tolist() == [True, False, False]
+
+
+def test_a_value_that_a_sensor_came_to_step_by_step_is_no_fill(read):
+    drying = np.round(SONDE.relative_humidity * (1 - LEVEL / 500).clip(0))
+    cooling = np.maximum(290 - 0.2 * LEVEL, 273.15 - 99)
+    found = read({HUMIDITY: drying, TEMPERATURE: cooling})
+    assert found.relative_humidity == pytest.approx(drying)
+
+
+@pytest.mark.parametrize(("year", "warning"), [(2140, "in the future"), (1903, "before the first")])
+def test_a_launch_that_cannot_have_been_is_warned_of(read, year, warning):
+    stated = read({}, {"launch_time": f"{year}-03-05T11:00Z"})
+    given = read({}, None, Known(datetime(year, 3, 5, tzinfo=UTC)))
+    assert [warning in text for text in (*stated.warnings, *given.warnings)] == [True, True]
+
+
+def test_a_gap_is_named_however_coarse_the_levels():
+    coarse = SONDE.select(np.r_[0:70:35, 200:1000:50])
+    assert (
+        checked(coarse).warnings[0] == "Temperature has 1 gap, the widest from 855.1 to 399.3 hPa."
+    )
 
 
 def test_a_descent_stored_like_an_ascent(read):

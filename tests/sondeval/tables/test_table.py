@@ -38,6 +38,14 @@ def test_a_table_reads_the_same_however_it_was_saved(saved, form):
     assert len(sounding.warnings) == (form == "Windows-1252")
 
 
+@pytest.mark.parametrize("cold", ["(25.4)", "25.4-"])
+def test_an_accountants_negative_counts_where_the_column_has_no_other(saved, cold):
+    text = f"pressure [hPa],temperature [C],relative_humidity [%]\n900,5.1,50\n500,{cold},50\n"
+    assert read_soundings(saved(text))[0].temperature[0] == pytest.approx(247.75)
+    with pytest.raises(InputError, match=r"line 3: .* is not a number"):
+        read_soundings(saved(text.replace("5.1", "-5.1")))
+
+
 @pytest.mark.parametrize("pressure", ["1003.5", "500.0"])
 def test_a_spreadsheet_error_is_not_taken_for_a_comment(saved, pressure):
     (sounding,) = read_soundings(saved(TABLE.replace(pressure, "#DIV/0!")))
