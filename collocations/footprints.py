@@ -129,6 +129,17 @@ def record(granule: Granule, kept: Iterable[Kept]) -> None:
             attach(retrieval, footprint)
 
 
+def refresh(granule: Granule, kept: Iterable[Kept]) -> None:
+    """Bring its rows into line with a new reading. Call it under the lock ``footprints``."""
+    names = ("usable", "flags", "temperature_quality", "humidity_quality", "profile_sha256")
+    for one in kept:
+        for footprint in Footprint.objects.filter(granule=granule, index=one.index):
+            _take(granule, one, footprint)
+        rows = granule.retrievals.filter(inputs=f"{granule.upload.sha256} {one.index}")
+        for new in one.retrievals:
+            rows.filter(product=new.product).update(**{name: getattr(new, name) for name in names})
+
+
 def attach(retrieval: Retrieval, footprint: Footprint) -> None:
     """Save it, in force unless the footprint has a later processing of the same product."""
     rivals = footprint.retrievals.filter(product=retrieval.product, in_force=True)

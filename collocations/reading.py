@@ -3,7 +3,7 @@
 Rows commit together with the jobs that follow from them, and recording twice changes nothing.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
@@ -91,9 +91,9 @@ def _read_soundings(upload: Upload, content: Soundings) -> None:
     total, waiting, lacking = 0, 0, dict[str, None]()
     while batch := list(islice(numbered, _BATCH)):
         total += len(batch)
-        ready = [(i, one, arrays.save_sounding(one)) for i, one in batch if not _missing(one)]
+        ready = [(i, one, arrays.save_sounding(one)) for i, one in batch if not missing(one)]
         waiting += len(batch) - len(ready)
-        lacking |= {what: None for _, one in batch for what in _missing(one)}
+        lacking |= {what: None for _, one in batch for what in missing(one)}
         with exclusive("launches"):
             rows = [
                 launches.record(upload, str(i), one, sha256, upload.site)
@@ -107,7 +107,7 @@ def _read_soundings(upload: Upload, content: Soundings) -> None:
     _finish(upload, content, counted(total, "sounding"), question)
 
 
-def _missing(sounding: Sounding) -> list[str]:
+def missing(sounding: Sounding) -> list[str]:
     facts = {"launch time": sounding.launch_time, "position": sounding.latitude}
     if sounding.longitude is None:
         facts["position"] = None
@@ -125,14 +125,16 @@ def _read_model(upload: Upload, field: ModelField) -> None:
     _finish(upload, field, "a model's grid")
 
 
+def listed(warnings: Sequence[str]) -> list[str]:
+    more = len(warnings) - _MOST_WARNINGS
+    return [*map(printable, warnings[:_MOST_WARNINGS]), *[f"And {more} more."] * (more > 0)]
+
+
 def _finish(upload: Upload, content: Any, summary: str, question: str = "") -> None:
-    warnings = list(getattr(content, "warnings", ()))
-    if len(warnings) > _MOST_WARNINGS:
-        warnings[_MOST_WARNINGS:] = [f"And {len(warnings) - _MOST_WARNINGS} more."]
     Upload.objects.filter(pk=upload.pk).update(
         status=Upload.Status.NEEDS_DETAILS if question else Upload.Status.DONE,
         format=content.format[:100],
         summary=summary,
-        warnings=list(map(printable, warnings)),
+        warnings=listed(getattr(content, "warnings", ())),
         error=question,
     )

@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
-from collocations import elements, matching, reading, rescanning
+from collocations import elements, matching, reading, rereading, rescanning
 from collocations.models import Granule, Launch, ModelGrid, Network, Site, Upload
 from core.jobs.models import Job
 from core.jobs.registry import job
@@ -25,6 +25,12 @@ def read_upload(upload_id: int) -> None:
     upload = Upload.objects.get(pk=upload_id)
     if upload.status != Upload.Status.DONE and not elements.take_upload(upload):
         reading.read(upload)
+
+
+@job("reread_upload")
+def reread_upload(upload_id: int) -> None:
+    for upload in rereading.candidates().filter(pk=upload_id):
+        rereading.reread(upload)
 
 
 @job("collocate_launch")

@@ -64,7 +64,7 @@ class UploadViewSet(Resource):
     @extend_schema(request=serializers.DetailsSerializer)
     @action(detail=True, methods=["post"], parser_classes=[JSONParser, MultiPartParser])
     def details(self, request: Request, pk: str) -> Response:
-        """Supply the time or position that the file lacks, and have it read again."""
+        """Supply the time or position that the file lacks, or none, and have it read again."""
         upload, form = self.get_object(), serializers.DetailsSerializer(data=request.data)
         if not ownership.may_change(request.user, upload):
             raise PermissionDenied("This upload is someone else's.")

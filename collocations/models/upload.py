@@ -49,11 +49,8 @@ class Upload(Tracked):
 
     @property
     def takes_details(self) -> bool:
-        """Also after a failure that the details themselves may have caused."""
-        has_details = any(getattr(self, name) is not None for name in self.DETAILS)
-        return self.status == self.Status.NEEDS_DETAILS or (
-            self.status == self.Status.FAILED and has_details
-        )
+        """A failure may have come of the details, of their lack, or of an older reader."""
+        return self.status in (self.Status.NEEDS_DETAILS, self.Status.FAILED)
 
     def clean(self) -> None:
         if (self.latitude is None) != (self.longitude is None):

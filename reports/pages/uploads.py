@@ -4,11 +4,12 @@ from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from collocations import corrections, intake, ownership
+from collocations import corrections, intake, ownership, rereading, tasks
 from collocations.models import Launch, Sighting, Upload
 from collocations.widgets import LongSelect
 from core.jobs.runner import is_busy
@@ -65,7 +66,14 @@ def _receive(request: HttpRequest, details: intake.Details) -> HttpResponse:
 
 def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
     upload, form = get_object_or_404(Upload, pk=pk), None
-    if _may_post(request, ownership.may_change(request.user, upload)) and upload.takes_details:
+    may_change = _may_post(request, ownership.may_change(request.user, upload))
+    may_reread = may_change and rereading.candidates().filter(pk=pk).exists()
+    if may_reread and "reread" in request.POST:
+        with transaction.atomic():
+            tasks.reread_upload.request(pk)
+        messages.success(request, "A worker reads the file again. Only what differs is replaced.")
+        return redirect(upload)
+    if may_change and upload.takes_details:
         given = {name: getattr(upload, name) for name in Upload.DETAILS}
         form = DetailsForm(request, initial=given)
         if form.is_valid():
@@ -77,6 +85,7 @@ def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "upload": upload,
         "form": form,
+        "may_reread": may_reread,
         "launches": launches.select_related("site").order_by("launch_time")[:20],
         "page": Page(ours.filter(withdrawn=False).order_by("id"), request),
         "busy": is_busy(),
