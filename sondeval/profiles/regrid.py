@@ -4,8 +4,6 @@ import numpy as np
 
 from sondeval.arrays import Booleans, Floats
 
-_DENSE_STEP = 0.01  # in ln p; the trapezoid rule's error is then under 0.1 %
-
 
 def distinct_levels(pressure: Floats, values: Floats) -> tuple[Floats, Floats]:
     """The levels that have a value, top first, with those at one pressure averaged."""
@@ -30,19 +28,27 @@ def layer_means(
     Between levels the values, or their logarithms, are linear in ln p. A layer that the levels
     only partly span gets the mean of that part, and one that they miss gets NaN.
     """
-    pressure, values = distinct_levels(pressure, values)
+    pressure, values = distinct_levels(np.asarray(pressure, float), values)
     if len(pressure) < 2:
         return np.full(len(boundaries) - 1, np.nan)
     edges = boundaries.clip(pressure[0], pressure[-1])
-    filler = np.exp(np.arange(np.log(pressure[0]), np.log(pressure[-1]), _DENSE_STEP)[1:])
-    dense = np.unique(np.concatenate([pressure, edges, filler]))
+    dense = np.unique(np.concatenate([pressure, edges]))
     curve = np.interp(np.log(dense), np.log(pressure), np.log(values) if logarithmic else values)
-    if logarithmic:
-        curve = np.exp(curve)
-    integral = np.append(0, np.cumsum(np.diff(dense) * (curve[1:] + curve[:-1]) / 2))
+    integral = np.append(0, np.cumsum(_integrals(dense, curve, logarithmic)))
     thickness = np.diff(edges)
     column = np.diff(integral[np.searchsorted(dense, edges)])
     return np.asarray(column / np.where(thickness > 0, thickness, np.nan))
+
+
+def _integrals(pressure: Floats, curve: Floats, logarithmic: bool) -> Floats:
+    """∫ v dp from each level to the next, in closed form. ``curve`` is v, or else ln v."""
+    thickness, rise = np.diff(pressure), np.diff(curve)
+    step = np.log1p(thickness / pressure[:-1])
+    if not logarithmic:
+        return curve[:-1] * thickness + rise * (pressure[1:] - thickness / step)
+    growth = step + rise
+    mean = np.divide(np.expm1(growth), growth, out=np.ones_like(growth), where=growth != 0)
+    return pressure[:-1] * np.exp(curve[:-1]) * step * mean
 
 
 def sampled(pressure: Floats, target: Floats, widest_gap: float) -> Booleans:

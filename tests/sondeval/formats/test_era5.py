@@ -52,6 +52,10 @@ def test_the_models_relative_humidity_gives_its_own_specific_humidity(shared, tm
         file.renameVariable("q", "hidden")
     from_q, from_r = read_file(real), read_file(tmp_path / "without_q")
     ratio = from_r.variables["water_vapour"] / from_q.variables["water_vapour"]
-    # Above the hills, and where q is not lost in its packing. Over water, 300 hPa is 60 % off.
+    # Under the hills q and r are each extrapolated on their own, and part by up to a third.
+    # Above 300 hPa one step of q's packing, 0.24 ppmv, is up to 6 % of it.
     free_air = (from_q.pressure >= 300) & (from_q.pressure <= 850)
-    assert np.median(ratio, axis=(0, 2, 3))[free_air] == pytest.approx(1, abs=0.03)
+    assert np.median(ratio, axis=(0, 2, 3))[free_air] == pytest.approx(1, abs=0.01)
+    # Single points scatter to both sides, as t, q and r are each interpolated on their own.
+    # Taken over water, 300 hPa would be 60 % off.
+    assert ratio[:, free_air] == pytest.approx(1, abs=0.05)

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime
+from types import SimpleNamespace
 
 import netCDF4
 import numpy as np
@@ -86,7 +87,13 @@ def test_calico_agrees_with_itself(shared, real, read_one, flight):
     assert apart(folder, message, "relative_humidity", 1000, 310).max() < 1
     assert apart(folder, message, "eastward_wind", 1000, 310).max() < 0.5
     assert apart(folder, message, "track_longitude", 1000, 310).max() < 1e-3
-    # Lines between significant levels must stay within 1 K and 15 %; the code's step is 0.2 K.
+    # At its own levels only the code parts them: steps of 0.2 K at whole hectopascals, and whole
+    # kelvins of depression, where half a kelvin is up to 3 % RH.
+    levels = report.pressure > 310
+    for quantity, coding in (("temperature", 0.25), ("relative_humidity", 3)):
+        flown = interpolate(folder.pressure, getattr(folder, quantity), report.pressure[levels])
+        assert np.nanmax(np.abs(getattr(report, quantity)[levels] - flown)) < coding
+    # Between them WMO lets straight lines miss the flight by 1 K and 15 %, before that coding.
     assert apart(folder, report, "temperature", 1000, 310).max() < 1 + 0.2
     assert apart(folder, report, "relative_humidity", 1000, 310).max() < 15
 
@@ -103,8 +110,25 @@ def test_calico_agrees_with_itself(shared, real, read_one, flight):
 def test_payerne_agrees_with_gruans_product(real, name, product):
     own, gruan = real(name), real(next(file for file in GRUAN if product in file))
     assert apart(own, gruan, "temperature", 950, 100).mean() < 0.3
-    if name.startswith("vaisala"):  # Meteolabor's are other sondes on the same balloon
+    if name.startswith("vaisala"):  # the C34 has no humidity aloft, and the C50's is tested below
         assert apart(own, gruan, "relative_humidity", 950, 300).mean() < 3
+
+
+def test_meteolabors_humidity_agrees_with_gruans_but_for_its_slower_sensor(real):
+    """As read they are 4 % apart: after each moist or dry layer the C50 is late, most in the cold.
+
+    So the RS41 on its balloon is given a lag, which fits this one flight: 5 s at 0 °C, and e times
+    more for each 20 K colder.
+    """
+    own = real("meteolabor/C50.PAY_20171024T120000.csv")
+    gruan = real(next(file for file in GRUAN if "RS41-GDP_001_20171024" in file))
+    flown = gruan.select(np.argsort(gruan.elapsed))
+    flown = flown.select(np.isfinite(flown.relative_humidity))
+    lagged, lag = flown.relative_humidity, 5 * np.exp((273.15 - flown.temperature) / 20)
+    for at, kept in enumerate(np.exp(-np.diff(flown.elapsed) / lag[1:]), start=1):
+        lagged[at] += kept * (lagged[at - 1] - lagged[at])
+    slow = SimpleNamespace(pressure=flown.pressure, relative_humidity=lagged)
+    assert apart(own, slow, "relative_humidity", 950, 300).mean() < 3
 
 
 @pytest.mark.parametrize("name", GRUAN)

@@ -13,14 +13,18 @@ def test_layers_keep_the_column(seed, layers):
     values = random.lognormal(size=500)
     edges = np.r_[100, np.sort(random.uniform(100, 1000, layers - 1)), 1000]
     column = layer_means(pressure, values, edges) @ np.diff(edges)
-    assert column == pytest.approx(np.trapezoid(values, pressure), rel=1e-4)
+    # Between levels the values are linear in ln p, which a trapezoid in p misses by 5e-5.
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+    inside = pressure[:-1, None] + np.diff(pressure)[:, None] * (nodes + 1) / 2
+    curve = np.interp(np.log(inside), np.log(pressure), values)
+    assert column == pytest.approx(curve @ weights @ np.diff(pressure) / 2, rel=1e-10)
 
 
 def test_a_power_law_between_two_levels_has_its_exact_means():
     pressure, edges = np.array([200.0, 1000.0]), np.array([200.0, 500.0, 1000.0])
     exact = np.diff(edges**4) / 4 / np.diff(edges)
     means = layer_means(pressure, pressure**3, edges, logarithmic=True)
-    assert means == pytest.approx(exact, rel=1e-3)
+    assert means == pytest.approx(exact, rel=1e-12)
 
 
 def test_a_layer_that_the_levels_miss_has_no_value():

@@ -3,6 +3,7 @@ import pytest
 
 from sondeval import read_soundings
 from sondeval.profiles.regrid import interpolate, layer_means
+from sondeval.statistics.pairs import regridding
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.regridding import regridded
 
@@ -36,7 +37,15 @@ def test_integrals_agree_with_dense_sums():
         )
 
 
-def test_real_flights_keep_their_columns_without_a_zigzag(shared):
+@pytest.mark.parametrize("is_stiff", [True, False])
+def test_real_flights_keep_their_columns_without_a_zigzag(shared, monkeypatch, is_stiff):
+    """Single layers miss their columns by 7 % RMS, and that is the price of the stiffness.
+
+    Without it they keep them to 1 %, by bending more than twice as much as the air does.
+    """
+    if not is_stiff:
+        monkeypatch.setattr(regridding, "_STIFFNESS", 1e-4)
+        monkeypatch.setattr(regridding, "_NEWTON_STEPS", 8)
     errors, bends = [], []
     for path in sorted(shared.glob("sondes/gruan/*.nc")):
         (flight,) = read_soundings(path)
@@ -55,8 +64,8 @@ def test_real_flights_keep_their_columns_without_a_zigzag(shared):
     (kept, sampled), (bent, natural) = (
         np.sqrt(np.mean(np.square(x), (0, 2))) for x in (errors, bends)
     )
-    assert kept < 0.4 * sampled
-    assert bent < 1.25 * natural
+    assert kept < (0.4 * sampled if is_stiff else 0.01)
+    assert bent < 1.25 * natural if is_stiff else bent > 2 * natural
 
 
 def test_levels_beyond_the_flight_and_in_a_wide_gap_are_not_measured():
