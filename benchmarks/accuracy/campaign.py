@@ -25,24 +25,25 @@ def members(campaign: Campaign, seed: int) -> Iterator[Member]:
         for index, spectrum in enumerate(spectra_of(overpass, (seed, launch))):
             view = spectrum.view
             profile = characterised(retrieve(spectrum, surface_pressure=float(sonde.pressure[-1])))
-            if profile is not None:
-                yield Member(
-                    matchup=100 * launch + index,
-                    launch=launch,
-                    site=site.name,
-                    view=view,
-                    platform=spectrum.platform,
-                    sonde_type=site.sonde,
-                    recipe="as measured",
-                    decision=assess(sonde, spectrum).decision,
-                    distance_km=float(
-                        distance_km(site.latitude, site.longitude, view.latitude, view.longitude)
-                    ),
-                    time_offset_s=(view.time - sonde.launch_time).total_seconds(),
-                    simulated=True,
-                    reference=sonde,
-                    retrieved=profile,
-                )
+            assessment = assess(sonde, spectrum)
+            yield Member(
+                matchup=100 * launch + index,
+                launch=launch,
+                site=site.name,
+                view=view,
+                platform=spectrum.platform,
+                sonde_type=site.sonde,
+                recipe="as measured",
+                decision=assessment.decision,
+                cause=assessment.cause or "",
+                distance_km=float(
+                    distance_km(site.latitude, site.longitude, view.latitude, view.longitude)
+                ),
+                time_offset_s=(view.time - sonde.launch_time).total_seconds(),
+                simulated=True,
+                reference=sonde,
+                retrieved=profile,
+            )
 
 
 def main() -> int:

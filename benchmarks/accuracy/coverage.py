@@ -1,70 +1,82 @@
-"""How often each method's 95 % intervals hold the truth of a simulated ensemble."""
+"""How often each method's 95 % intervals hold the truth of a simulated ensemble.
+
+It exits 1 if any holds it under 90 % of the time, or under 85 % with fewer than 100 launches.
+"""
 
 import argparse
+import shutil
+import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import xarray
 from scipy.special import erf
 from threadpoolctl import threadpool_limits
 
+from benchmarks.accuracy.weathers import (
+    SIMULATED,
+    Truth,
+    Weather,
+    real_flights,
+    simulated,
+    without_kernel,
+)
 from sondeval import Sounding
 from sondeval.arrays import Floats
-from sondeval.simulation.ensembles import Blurred, Linear, mean_temperature, sounding
+from sondeval.simulation.ensembles import Blurred, Linear, Unruly, mean_temperature, sounding
 from sondeval.spectra.planck import planck, planck_slope
 from sondeval.statistics.analysis import analyse
 from sondeval.statistics.error_terms.sparseness import MANDATORY
 from sondeval.statistics.methods.radiances import Row, radiance_statistics
 
-Truth = dict[str, Floats | float]
 #: From a scratch file, a number of launches and a seed: a result for all pairs, and its truth.
 Trial = Callable[[Path, int, int], tuple[xarray.Dataset, Truth]]
 
+_FEW_LAUNCHES, _LEAST_WITH_FEW, _LEAST = 100, 0.85, 0.9
 
-def kernel(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
-    model = Linear("water_vapour")
-    variances = model.variances
-    signal, scatter = variances["variability"], variances["kernel"]
-    return analyse(model.write(path, launches, seed), "kernel"), {
-        "bias": 0.1 * model.bias,
-        "scatter": np.sqrt(scatter),
-        "variability": np.sqrt(signal),
-        "r_squared": signal / (signal + scatter),
+
+def in_weather(weather: Weather, method: str) -> Trial:
+    def trial(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
+        name, _, lacking = method.partition(", ")
+        weather.write(path, launches, seed)
+        return analyse(without_kernel(path) if lacking else path, name), weather.truths[method]
+
+    return trial
+
+
+def water(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
+    weather = simulated({0.0: Linear("water_vapour")})
+    return in_weather(weather, "kernel")(path, launches, seed)
+
+
+def products(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
+    """Two products in the same smooth weather. The second has a heavy-tailed error of its own."""
+    first, other = SIMULATED["smooth"][0.0], path.with_name("other.nc")
+    shutil.copyfile(first.write(path, launches, seed), other)
+    with netCDF4.Dataset(other, "a") as file:
+        error = np.random.default_rng([seed, 1]).standard_t(5, file["retrieved"].shape)
+        file["retrieved"][:] += 0.1 + 0.4 * np.sqrt(3 / 5) * error
+    variance = first.variances["kernel"]
+    return analyse(path, "kernel", against=other), {
+        "bias_difference": -0.1,
+        "scatter_difference": np.sqrt(variance) - np.sqrt(variance + 0.4**2),
+        "rms_difference": np.sqrt(variance + 0.4**2) - np.sqrt(variance + 0.4**2 + 0.5**2),
     }
 
 
-def vam(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
-    model = Linear()
-    parts = model.variances
-    total = np.sqrt(parts["smoothing"] + parts["noise"])
-    return analyse(model.write(path, launches, seed), "vam"), {
-        "bias": model.bias,
-        "temporal_error": np.sqrt(parts["temporal"]),
-        "spatial_error": np.sqrt(parts["distance"]),
-        "retrieval_noise": model.noise,
-        "smoothing_error": np.sqrt(parts["smoothing"]),
-        "expected_error": total,
-        "assessed_error": total,
-    }
-
-
-def budget(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
-    model = Linear()
-    parts = model.variances
-    return analyse(model.write(path, launches, seed), "budget"), {
-        "scatter": np.sqrt(parts["raw"]),
-        "time_part": np.sqrt(parts["change"]),
-        "smoothing_part": np.sqrt(parts["raw"] - parts["kernel"]),
-        "unexplained_part": 0.0,
-    }
+def column(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
+    """Still air, so that the differences are the sonde's error, most of which all sondes share."""
+    model = Unruly("water_vapour", spread=0, noise=0, bias=0, sonde=0.3, shared=0.8)
+    return analyse(model.write(path, launches, seed), "layers"), {"column_bias": 0.0, "bias": 0.0}
 
 
 def consistency(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
-    model = Linear(bias=0, lag_h=0, radius_km=0)
+    model = Unruly(bias=0, weather=((1.0, 1.5, 30.0),), exponent=2 / 3)
     return analyse(model.write(path, launches, seed), "consistency"), {"consistent": erf(2**0.5)}
 
 
@@ -138,7 +150,7 @@ def radiance_rows(launches: int, seed: int) -> Iterator[Row]:
             observed = calculated + kelvin * planck_slope(wavenumber, 260.0)
             arrays = {"wavenumber": wavenumber, "observed": observed, "calculated": calculated}
             evidence = xarray.Dataset({name: ("channel", one) for name, one in arrays.items()})
-            yield evidence.assign_attrs(simulated=1), launch, "A", "RS41", "accept"
+            yield Row(evidence.assign_attrs(simulated=1), launch, "A", "RS41", "accept")
 
 
 def radiance(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
@@ -149,7 +161,7 @@ def radiance(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Trut
 TRIALS: dict[str, Trial] = {
     trial.__name__: trial
     for trial in (
-        *(kernel, vam, budget, consistency, layers),
+        *(water, consistency, layers, column, products),
         *(harmonise, harmonise_with_bias, sparseness, radiance),
     )
 }
@@ -157,11 +169,12 @@ TRIALS: dict[str, Trial] = {
 
 @dataclass(frozen=True)
 class Score:
-    """Over all levels and repeats. ``error`` is the mean estimate minus the mean truth."""
+    """Over the levels and repeats that gave a figure. ``error`` is the estimate minus the truth."""
 
     coverage: float
     truth: float
     error: float
+    width: float
 
 
 def scores(trial: Trial, launches: int, seeds: Iterable[int]) -> dict[str, Score]:
@@ -171,28 +184,47 @@ def scores(trial: Trial, launches: int, seeds: Iterable[int]) -> dict[str, Score
             result, truths = trial(Path(folder, "pairs.nc"), launches, seed)
             every = result.sel(selection="all")
             for name, truth in truths.items():
-                value, lower, upper = (every[name + end].values for end in ("", "_lower", "_upper"))
-                rows = np.broadcast_arrays(
-                    (lower <= truth) & (truth <= upper), truth, value - truth
-                )
+                ends = (np.atleast_1d(every[name + end].values) for end in ("", "_lower", "_upper"))
+                value, lower, upper = ends
+                held = (lower <= truth) & (truth <= upper)
+                rows = np.broadcast_arrays(held, truth, value - truth, upper - lower)
                 found[name].append(np.array(rows)[:, np.isfinite(value - truth)])
     return {name: Score(*np.hstack(parts).mean(axis=1)) for name, parts in found.items()}
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=TRIALS, default=list(TRIALS))
+    names = [*SIMULATED, "real flights", *TRIALS]
+    parser.add_argument("data", type=Path, nargs="?", help="the real files, for the real flights")
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--launches", type=int, nargs="+", default=[30, 200])
-    parser.add_argument("--repeats", type=int, default=200)
-    arguments = parser.parse_args()
+    parser.add_argument("--repeats", type=int, default=60)
+    arguments, held = parser.parse_args(), True
+    weathers = {name: simulated(sites) for name, sites in SIMULATED.items()}
+    if arguments.data:
+        weathers["real flights"] = real_flights(arguments.data)
+    trials = {
+        (name, method): in_weather(weather, method)
+        for name, weather in weathers.items()
+        for method in weather.truths
+    } | {(name, ""): trial for name, trial in TRIALS.items()}
+    print("Truth; then for each number of launches the mean error, the width and the share held.")
     with threadpool_limits(1):
-        for name in arguments.only:
-            seeds = range(arguments.repeats)
-            each = [scores(TRIALS[name], launches, seeds) for launches in arguments.launches]
-            for figure, first in each[0].items():
-                cells = [f"{one[figure].error:+.3f} {one[figure].coverage:6.1%}" for one in each]
-                print(f"{name:20}{figure:28}{first.truth:6.3f}", *cells, sep="   ", flush=True)
+        for (name, method), trial in trials.items():
+            if name not in arguments.only:
+                continue
+            each = {n: scores(trial, n, range(arguments.repeats)) for n in arguments.launches}
+            for figure, first in each[arguments.launches[0]].items():
+                line = f"{name:20}{method:18}{figure:28}{first.truth:6.3f}"
+                for launches, found in each.items():
+                    one = found[figure]
+                    held &= one.coverage >= (
+                        _LEAST_WITH_FEW if launches < _FEW_LAUNCHES else _LEAST
+                    )
+                    line += f"   {one.error:+.3f} {one.width:6.3f} {one.coverage:6.1%}"
+                print(line, flush=True)
+    return int(not held)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

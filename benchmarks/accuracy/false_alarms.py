@@ -18,13 +18,15 @@ def steady(kind: str, days: int, random: np.random.Generator) -> Floats:
     return lfilter([0.75**0.5], [1, -0.5], noise)[20:] if kind == "correlated" else noise[20:]
 
 
-def flagged(kind: str, added: Floats, repeats: int, looks: int = 1) -> float:
+def flagged(
+    kind: str, added: Floats, repeats: int, looks: int = 1, seasonal: bool = False
+) -> float:
     """The share of series with a flag at any of ``looks``, spread evenly as the series grows."""
     random, time, count = np.random.default_rng(len(added)), np.arange(float(len(added))), 0
     for seed in range(repeats):
         values = steady(kind, len(added), random) + added
         ends = np.arange(1, looks + 1) * len(added) // looks
-        count += any(changes(time[:end], values[:end], seed) for end in ends)
+        count += any(changes(time[:end], values[:end], seed, seasonal=seasonal) for end in ends)
     return count / repeats
 
 
@@ -38,14 +40,25 @@ def main() -> None:
             print(f"False alarms, {kind}, in {repeats} series:", ", ".join(rates), flush=True)
         rate = flagged("independent", np.zeros(365), repeats // 5, looks=12)
         print(f"False alarms in a year of monthly looks, in {repeats // 5} series: {rate:.2%}")
+        for days in (120, 365):
+            cycle = 3 * np.sin(2 * np.pi * np.arange(days) / 365.25 + 1)
+            rate = flagged("independent", cycle, repeats // 2, seasonal=True)
+            print(f"False alarms in {repeats // 2} seasonal series of {days} days: {rate:.2%}")
         day = np.arange(120)
         for name, added in (
             ("step of 1 σ in the last 60", 1.0 * (day >= 60)),
             ("step of 2 σ in the last 15", 2.0 * (day >= 105)),
             ("drift to 2 σ over the last 60", (day - 60).clip(0) / 30),
         ):
-            rate = flagged("independent", added, repeats // 10)
-            print(f"Found, in {repeats // 10} series of 120 days, a {name}: {rate:.0%}", flush=True)
+            rates = [
+                f"{flagged('independent', added, repeats // 20, seasonal=alone):.0%} {words}"
+                for alone, words in ((False, "against like sites"), (True, "alone"))
+            ]
+            print(
+                f"Found, in {repeats // 20} series of 120 days, a {name}:",
+                ", ".join(rates),
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

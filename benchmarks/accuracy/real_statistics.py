@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from sondeval.arrays import Floats
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.formats.known import Known
 from sondeval.profiles.merging import merged
-from sondeval.progress import no_progress
-from sondeval.statistics.analysis import analyse
+from sondeval.statistics.analysis import FILLS, analyse
 from sondeval.statistics.error_terms import sparseness
 from sondeval.statistics.error_terms.persistence import HOUR, fit_persistence, series_of
-from sondeval.statistics.pairs.comparison import compare
-from sondeval.statistics.pairs.quantities import TEMPERATURE, WATER_VAPOUR, Quantity
-from sondeval.statistics.pairs.reading import open_pairs
+from sondeval.statistics.error_terms.smoothness import growth
+from sondeval.statistics.pairs.curves import Curves
+from sondeval.statistics.pairs.quantities import TEMPERATURE, WATER_VAPOUR, Quantity, stacked
+from sondeval.statistics.pairs.regridding import regridded
 from sondeval.statistics.pairs.resampling import Launches, mean_of_known, signed_root
 from sondeval.statistics.pairs.writing import Member, write_pairs
 
@@ -42,21 +43,24 @@ def vienna(data: Path) -> list[Sounding]:
 def non_coincidence(flights: Sequence[Sounding], quantity: Quantity) -> dict[str, float]:
     """RMS from 800 to 300 hPa, in K or % RH, at the shortest lag and at half an hour."""
     series = series_of(flights, quantity, _TROPOSPHERE, percent=quantity.logarithmic)
-    fits = fit_persistence(series)
-    assert fits is not None
-    fit, lag = fits.whole, float(fits.whole.lags[0])
+    fit = fit_persistence(series)
+    assert fit is not None
+    changes = fit.changes(np.eye(len(_TROPOSPHERE)))[..., fit.levels]
+    relative = (changes / changes[0, 0]).mean(axis=2)
+    shares = growth(fit.lags, relative, np.nan, np.array([HOUR / 2]))[:, 0]
 
     def size(matrix: Floats) -> float:
         return float(np.sqrt(np.diag(matrix)[fit.levels].mean()))
 
+    ends = ("change_in_30_minutes", "at_least", "at_most")
     return {
-        "flights": fits.flights,
-        "pairs": int(fits.pairs[0]),
-        "lag_h": lag / HOUR,
+        "flights": len(fit.departures),
+        "pairs": int(fit.pairs[0]),
+        "lag_h": float(fit.lags[0]) / HOUR,
         "variability": size(fit.modes @ fit.modes.T),
-        "change": size(fit.change(lag)),
-        "error": size(fit.error(lag)),
-        "error_at_30_minutes": size(fit.error(HOUR / 2)),
+        "change": size(fit.change(0)),
+        "error": size(fit.error(0)),
+        **{name: size(share * fit.change(0)) for name, share in zip(ends, shares, strict=True)},
     }
 
 
@@ -118,31 +122,52 @@ def musica(data: Path) -> RetrievedProfile:
     return content[0][0]
 
 
+def perfect_pairs(
+    path: Path, flights: Sequence[Sounding], profile: RetrievedProfile, quantity: Quantity
+) -> Path:
+    """Each retrieval is simulated: the whole of its flight through one real kernel, with no noise.
+
+    The air's humidity is all that the sonde reported, also above the tropopause, where the
+    reference is cut. Beyond the flight the air is the prior above, and as at the ground below.
+    """
+    prior, kernel = (getattr(profile, f"{quantity.name}_{part}") for part in ("prior", "kernel"))
+    levels = stacked([one.pressure for one in flights])
+    curves = Curves.of(
+        levels, quantity.state(stacked([getattr(one, quantity.name) for one in flights]))
+    )
+    air = regridded(curves, profile.pressure, logarithmic=quantity.logarithmic)
+    below = np.log(profile.pressure) > curves.bottom[:, None]
+    air = np.where(below & np.isnan(air), curves.cut(np.log(profile.pressure)).values, air)
+    states = quantity.state(prior) + np.nan_to_num(air - quantity.state(prior)) @ kernel.T
+    members = []
+    for number, (flight, state) in enumerate(zip(flights, states, strict=True)):
+        assert flight.launch_time
+        view = View(flight.launch_time, flight.latitude or 0, flight.longitude or 0, 0)
+        seen: dict[str, Any] = {quantity.name: np.exp(state) if quantity.logarithmic else state}
+        facts = (number, number, "", view, "", "", "", "accept", 0, 0, True)
+        members.append(Member(*facts, flight, replace(profile, **seen)))
+    write_pairs(path, quantity.name, members)
+    return path
+
+
+def false_bias(flights: Sequence[Sounding], profile: RetrievedProfile) -> dict[str, float]:
+    """The largest humidity bias of a perfect retrieval from 400 to 300 hPa, in %, by fill."""
+    found = {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = perfect_pairs(Path(folder, "pairs.nc"), flights, profile, WATER_VAPOUR)
+        for fill in FILLS:
+            result = analyse(path, "kernel", fill=fill).sel(selection="all")
+            bias = result.bias.values[(result.pressure >= 300) & (result.pressure <= 400)]
+            found[fill] = 100 * float(bias[np.abs(bias).argmax()])
+    return found
+
+
 def smoothing(
     flights: Sequence[Sounding], profile: RetrievedProfile, quantity: Quantity
 ) -> dict[str, float]:
-    """RMS from 800 to 300 hPa, in K or % RH, of what one real kernel does to real flights.
-
-    The retrievals are simulated: each is its flight through that kernel, with no noise.
-    """
-
-    def members(profiles: Sequence[RetrievedProfile]) -> list[Member]:
-        return [
-            Member(n, n, "", view, "", "", "", "accept", 0, 0, True, flight, retrieved)
-            for n, (flight, retrieved) in enumerate(zip(flights, profiles, strict=True))
-            if flight.launch_time and (view := View(flight.launch_time, 0, 0, 0))
-        ]
-
+    """RMS from 800 to 300 hPa, in K or % RH, of what one real kernel does to real flights."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "pairs.nc")
-        write_pairs(path, quantity.name, members([profile] * len(flights)))
-        with open_pairs(path) as pairs:
-            smooth = compare(pairs, no_progress).smoothed.astype(float)
-        if quantity.logarithmic:
-            seen = [replace(profile, water_vapour=1e-6 * np.exp(row)) for row in smooth]
-        else:
-            seen = [replace(profile, temperature=row) for row in smooth]
-        write_pairs(path, quantity.name, members(seen))
+        path = perfect_pairs(Path(folder, "pairs.nc"), flights, profile, quantity)
         results = {name: analyse(path, name) for name in ("vam", "harmonise", "budget")}
 
     def size(method: str, name: str) -> float:
@@ -176,6 +201,8 @@ def main() -> None:
         }
         if getattr(profile, f"{quantity.name}_kernel") is not None:
             rows["MUSICA on Vienna"] = smoothing(series["Vienna"], profile, quantity)
+        if quantity.logarithmic:
+            rows["False bias, 140 flights"] = false_bias(series["Vienna"][:140], profile)
         print(quantity.words.capitalize())
         for title, figures in rows.items():
             print(f"  {title}:", ", ".join(f"{name} {one:.3g}" for name, one in figures.items()))

@@ -10,21 +10,22 @@ from sondeval.cli.output import Report, progress_bar, write_dataset
 from sondeval.errors import InputError
 from sondeval.formats.detect import read_soundings
 from sondeval.profiles.sounding import Sounding
-from sondeval.statistics.analysis import METHODS, analyse, drift_flags, statements
+from sondeval.statistics.analysis import (
+    FILLS,
+    METHODS,
+    SPLITS,
+    WHOLE,
+    analyse,
+    drift_flags,
+    statements,
+)
+from sondeval.statistics.summary import HEADLINES, SELECTIONS
+from sondeval.text import printable
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-#: The columns that a method prints after the bias and the scatter.
-_COLUMNS = {
-    "kernel": ("predicted_scatter", "r_squared"),
-    "vam": ("expected_error", "assessed_error"),
-    "harmonise": ("raw_uncertainty", "harmonised_uncertainty", "smoothing_uncertainty"),
-    "layers": ("rms",),
-    "consistency": ("consistent",),
-    "budget": ("smoothing_part", "noise_part", "unexplained_part"),
-    "drift": (),
-}
+_COMPARED = ("rms", "other_rms", "rms_difference", "rms_difference_lower", "rms_difference_upper")
 _UNITS = {"1": "differences of logarithms", "%": "percent"}
 
 
@@ -50,6 +51,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar=("SPARSE", "FULL"),
         help="one flight in two forms; give it once for each flight",
     )
+    add("--split", choices=SPLITS, help="give the results for each class of the pairs too")
+    add(
+        "--against",
+        type=Path,
+        metavar="OTHER.nc",
+        help="another product's pairs, to compare on those that both have",
+    )
+    add(
+        "--fill",
+        choices=FILLS,
+        default="best",
+        help="where a sonde did not measure: a model or a climatology, or the product's prior",
+    )
     add("--seed", type=_seed, default=0, help="for dealing launches into groups")
     add("-o", "--output", type=Path, metavar="FILE", help="every result, as netCDF")
     add("--plot", type=Path, metavar="FILE", help="the method's figures, as PNG, PDF or SVG")
@@ -59,8 +73,9 @@ def run(arguments: argparse.Namespace) -> Report:
     from sondeval.statistics.pairs.reading import open_pairs
 
     path, output = arguments.pairs, arguments.output
-    if output and output.exists() and path.exists() and output.samefile(path):
-        raise InputError("the results would overwrite the pairs", output)
+    for source in filter(None, (path, arguments.against)):
+        if output and output.exists() and source.exists() and output.samefile(source):
+            raise InputError("the results would overwrite the pairs", output)
     series = [flight for file in arguments.series for flight in read_soundings(file)]
     twins = [_twin(*files) for files in arguments.twins]
     with progress_bar(METHODS[arguments.method]) as progress:
@@ -71,6 +86,9 @@ def run(arguments: argparse.Namespace) -> Report:
             twins=twins,
             seed=arguments.seed,
             progress=progress,
+            fill=arguments.fill,
+            split=arguments.split,
+            against=arguments.against,
         )
     if "refusal" in result.attrs:
         raise InputError(result.refusal[0].lower() + result.refusal[1:-1], path)
@@ -83,15 +101,22 @@ def run(arguments: argparse.Namespace) -> Report:
     with open_pairs(path) as pairs:
         as_in_file = np.argsort(pairs.level_order)
     ordered = result if arguments.method == "layers" else result.isel(level=as_in_file)
-    facts = {
+    facts: dict[str, Any] = {
         "method": arguments.method,
         "quantity": result.quantity,
         "unit": result.bias.units,
         "simulated": bool(result.simulated),
         "flags": [message for _, _, message in drift_flags(result)],
     }
-    data = facts | _values(ordered, "all") | {"accepted": _values(ordered, "accepted")}
-    return Report(data, _lines(result))
+    lines = [f"{result.title}, in {_UNITS.get(result.bias.units, result.bias.units)}"]
+    if not arguments.split:
+        return Report(facts | _selections(ordered), [*lines, *_lines(result), *facts["flags"]])
+    names = result.subset.values.tolist()
+    for name in names:
+        lines += _lines(result.sel(subset=name), f", {SPLITS[arguments.split]}: {printable(name)}")
+    each = {name: _selections(ordered.sel(subset=name, drop=True)) for name in names}
+    data = facts | each.pop(WHOLE) | {"split": arguments.split, "classes": each}
+    return Report(data, lines + facts["flags"])
 
 
 def _seed(text: str) -> int:
@@ -113,6 +138,11 @@ def _twin(*files: Path) -> list[Sounding]:
     return forms
 
 
+def _selections(result: "Dataset") -> dict[str, Any]:
+    each = {name: _values(result, name) for name in result.selection.values.tolist()}
+    return each.pop("all") | each
+
+
 def _values(result: "Dataset", selection: str) -> dict[str, Any]:
     """Whatever is by level, by season or a single value. Matrices are in the netCDF file."""
     chosen = result.sel(selection=selection, drop=True).drop_vars("statements")
@@ -130,14 +160,17 @@ def _plain(values: np.ndarray) -> Any:
     return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
 
 
-def _lines(result: "Dataset") -> list[str]:
-    lines = [f"{result.title}, in {_UNITS.get(result.bias.units, result.bias.units)}"]
-    names = ("bias", "bias_lower", "bias_upper", "scatter", *_COLUMNS[result.method])
+def _lines(result: "Dataset", subset: str = "") -> list[str]:
+    names = ("bias", "bias_lower", "bias_upper", "scatter", *HEADLINES[result.method])
+    if "rms_difference" in result:
+        names = ("bias", "other_bias", *_COMPARED)
     headings = [name.removesuffix("_uncertainty").replace("_", " ") for name in names]
-    widths = [max(len(heading), 9) + 2 for heading in headings]
+    widths, lines = [max(len(heading), 9) + 2 for heading in headings], []
     for selection in result.selection.values:
         chosen = result.sel(selection=selection)
-        lines += ["", f"{selection.capitalize()} pairs"]
+        share = f"{int(chosen.pairs):,} of {int(chosen.matchups):,} matchups"
+        share += f", a yield of {100 * float(chosen['yield']):.0f} %"
+        lines += ["", f"{SELECTIONS[selection].capitalize()}{subset} ({share})"]
         if shown := np.flatnonzero(np.isfinite(chosen.bias.values)).tolist():
             titles = "".join(map(str.rjust, headings, widths))
             lines.append(f"{'hPa':>8}{'pairs':>8}{'launches':>10}{titles}")
@@ -148,5 +181,13 @@ def _lines(result: "Dataset") -> list[str]:
             lines.append(
                 f"{float(level.pressure):8.4g}{counts}{''.join(map(str.rjust, cells, widths))}"
             )
-        lines += [f"  {statement}" for statement in statements(result, selection)]
-    return lines + [message for _, _, message in drift_flags(result)]
+        if "column_bias" in chosen and np.isfinite(chosen.column_bias):
+            figures = ("bias", "scatter", "rms", "rms_difference")
+            parts = [
+                f"{name.replace('_', ' ')} {float(chosen[f'column_{name}']):.3g}"
+                for name in figures
+                if f"column_{name}" in chosen
+            ]
+            lines.append(f"  Total column in kg/m²: {', '.join(parts)}")
+        lines += [f"  {printable(statement)}" for statement in statements(result, selection)]
+    return lines

@@ -36,7 +36,7 @@ def error_against_truth(campaign: Campaign, pairs: Path) -> dict[str, float]:
                 file["reference"][row] = scale * interpolate(
                     air.pressure, getattr(air, name), inside
                 )
-        (exact, _), (every, accepted) = _rms(true), _rms(pairs)
+        (exact, *_), (every, accepted, *_) = _rms(true), _rms(pairs)
     return {"true": float(exact), "all": float(every), "accepted": float(accepted)}
 
 

@@ -1,21 +1,31 @@
 """Run any method on a pairs file."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from sondeval._version import __version__
 from sondeval.errors import InputError
 from sondeval.profiles.sounding import Sounding
 from sondeval.progress import Progress, no_progress
-from sondeval.statistics.summary import drift_flags, findings, statements
+from sondeval.statistics.summary import WHOLE, drift_flags, findings, statements
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-__all__ = ["METHODS", "analyse", "drift_flags", "findings", "statements"]
+__all__ = [
+    "COMPARING",
+    "FILLS",
+    "METHODS",
+    "SPLITS",
+    "WHOLE",
+    "analyse",
+    "analyse_splits",
+    "drift_flags",
+    "findings",
+    "statements",
+]
 
 METHODS = {
     "kernel": "Kernel comparison",
@@ -25,7 +35,20 @@ METHODS = {
     "consistency": "GRUAN's consistency test",
     "budget": "Budget of the scatter",
     "drift": "Time series",
+    "triple": "Triple collocation",
 }
+#: The methods that can set one product against another.
+COMPARING = ("layers", "kernel")
+SPLITS = {
+    "cloud": "cloud",
+    "surface": "surface",
+    "daylight": "day and night",
+    "latitude": "latitude band",
+    "sonde_type": "sonde type",
+    "quality": "quality indicator",
+}
+#: What stands in where a sonde did not measure.
+FILLS = {"best": "a model, or else a climatology", "prior": "the product's prior, after Borger"}
 
 
 def analyse(
@@ -36,47 +59,86 @@ def analyse(
     twins: Sequence[Sequence[Sounding]] = (),
     seed: int = 0,
     progress: Progress = no_progress,
+    fill: str = "best",
+    split: str | None = None,
+    against: Path | str | None = None,
 ) -> "Dataset":
-    """The results for all pairs and for the accepted, with levels from the top down.
+    """The results for each selection of the pairs, with levels from the top down.
 
     ``series`` are flights that show how fast the air changes, and each of ``twins`` is one
-    flight's sparse and full form. Where the method cannot be applied to these pairs, the result
-    holds only ``statements``, and the attribute ``refusal`` says why.
+    flight's sparse and full form. ``split`` adds the dimension ``subset``: all the pairs, and then
+    each class of them. ``against`` is another product's pairs file, to compare on the pairs that
+    both have. Where the method cannot be applied to these pairs, the result holds no figures, and
+    the attribute ``refusal`` says why.
     """
-    # They bring most of SciPy, which would slow the start of every command.
-    from sondeval.statistics import catalogue, results
-    from sondeval.statistics.pairs import reading
+    splits = [split] if split else []
+    return analyse_splits(
+        path,
+        method,
+        splits,
+        series=series,
+        twins=twins,
+        seed=seed,
+        progress=progress,
+        fill=fill,
+        against=against,
+    )[split or ""]
 
-    if method not in METHODS:
-        raise InputError(f"there is no method named {method!r}; use one of {', '.join(METHODS)}")
-    with reading.open_pairs(path) as pairs:
-        prepared = catalogue.PREPARERS[method](pairs, results.Extras(series, twins, seed, progress))
-        common, accepted = prepared.common, pairs.accepted
-        tables = [prepared.of(np.ones(pairs.count, bool))]
-        if accepted.all():
-            tables *= 2
-        elif accepted.any():
-            tables.append(prepared.of(accepted))
-        else:
-            cause = "no pair is accepted" if pairs.has("decision") else "the pairs give no decision"
-            tables.append(results.Table(statements=[f"Too few cases: {cause}."]))
-        if prepared.refusal:
-            common.statements.append(prepared.refusal)
-        elif not pairs.has("launch"):
-            common.statements.append(
-                "The pairs name no launch, so the intervals take each to have a sonde of its own."
-            )
-        common.add("pressure", prepared.pressure, "hPa", "pressure")
-        label = " (simulated data)" if pairs.simulated else ""
-        return results.dataset_of(
-            common,
-            tables,
-            title=f"{METHODS[method]}: {pairs.quantity.words}{label}",
+
+def analyse_splits(
+    path: Path | str,
+    method: str,
+    splits: Sequence[str],
+    *,
+    series: Sequence[Sounding] = (),
+    twins: Sequence[Sequence[Sounding]] = (),
+    seed: int = 0,
+    progress: Progress = no_progress,
+    fill: str = "best",
+    against: Path | str | None = None,
+) -> dict[str, "Dataset"]:
+    """:func:`analyse` by each of ``splits``, and by none under the key "", from one reading."""
+    # They bring most of SciPy, which would slow the start of every command.
+    from sondeval.statistics import catalogue, results, tabulation
+    from sondeval.statistics.methods import products
+    from sondeval.statistics.pairs import reading, subsets
+
+    for kind, names, known in (
+        ("method", [method], METHODS),
+        ("split", splits, SPLITS),
+        ("fill", [fill], FILLS),
+    ):
+        for name in set(names) - set(known):
+            raise InputError(f"there is no {kind} named {name!r}; use one of {', '.join(known)}")
+    if against and method not in COMPARING:
+        raise InputError(f"two products are compared by the method {' or '.join(COMPARING)}")
+    prepare = catalogue.PREPARERS[method]
+    with ExitStack() as files:
+        if against:
+            others = files.enter_context(reading.open_pairs(against))
+            theirs = prepare(others, results.Extras(progress=progress, fill=fill))
+        pairs = files.enter_context(reading.open_pairs(path))
+        selections = subsets.selections(pairs)
+        classes = {split: subsets.classes(pairs, split) for split in splits}
+        every = [rows for named in (selections, *classes.values()) for rows in named.values()]
+        prepared = prepare(pairs, results.Extras(series, twins, seed, progress, fill, every))
+        title, simulated = METHODS[method], pairs.simulated
+        if against:
+            if others.quantity != pairs.quantity:
+                raise InputError(f"it is of {pairs.quantity.words}, and the other file is not")
+            prepared = products.against(pairs, prepared, others, theirs, seed)
+            title, simulated = f"{title} of two products", simulated or others.simulated
+        return tabulation.datasets(
+            pairs,
+            prepared,
+            selections,
+            classes,
+            title=f"{title}: {pairs.quantity.words}" + " (simulated data)" * simulated,
             source=f"sondeval {__version__}",
             sondeval_statistics_version=1,
             method=method,
             quantity=pairs.quantity.name,
-            simulated=int(pairs.simulated),
+            simulated=int(simulated),
             seed=str(seed),
-            **({"refusal": prepared.refusal} if prepared.refusal else {}),
+            fill=fill,
         )

@@ -9,6 +9,7 @@ from sondeval.statistics.methods.drift import drift_method
 from sondeval.statistics.methods.harmonise import harmonise_method
 from sondeval.statistics.methods.kernel import kernel_method
 from sondeval.statistics.methods.layers import layers_method
+from sondeval.statistics.methods.triple import triple_method
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.results import Extras, Method
 
@@ -20,4 +21,5 @@ PREPARERS: dict[str, Callable[[Pairs, Extras], Method]] = {
     "consistency": consistency_method,
     "budget": budget_method,
     "drift": drift_method,
+    "triple": triple_method,
 }

@@ -1,6 +1,6 @@
-"""What a method finds for one selection, and the dataset of both selections."""
+"""What a method finds for one selection, and the dataset of all the selections."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -9,32 +9,47 @@ import numpy as np
 from sondeval.arrays import Booleans, Floats
 from sondeval.profiles.sounding import Sounding
 from sondeval.progress import Progress, no_progress
+from sondeval.statistics.pairs.comparison import Comparison, Shared, compare
+from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import (
     FEWEST_LAUNCHES,
     Estimate,
     Jackknife,
     Launches,
     SignedRoot,
+    mean_of_known,
+    ratio,
 )
 from sondeval.text import counted
 
 if TYPE_CHECKING:
     import xarray
 
-SELECTIONS = ("all", "accepted")
 LEVEL = ("level",)
 
 _NEGATIVE = "A negative error is −√|v|, where the estimate of its variance v came out below zero."
+#: The standard deviation of a normal distribution, over its median absolute deviation.
+_NORMAL_DEVIATIONS = 1.4826
 
 
 @dataclass(frozen=True)
 class Extras:
-    """What a method may use besides the pairs. A twin is a flight's sparse and its full form."""
+    """What a method may use besides the pairs. A twin is a flight's sparse and its full form.
+
+    ``subsets`` are the selections and the classes from which all the tables' rows will be made.
+    """
 
     series: Sequence[Sounding] = ()
     twins: Sequence[Sequence[Sounding]] = ()
     seed: int = 0
     progress: Progress = no_progress
+    fill: str = "best"
+    subsets: Sequence[Booleans] = ()
+
+    def compare(self, pairs: Pairs, *, swap: bool = False, model: bool = False) -> Comparison:
+        return compare(
+            pairs, self.progress, fill=self.fill, subsets=self.subsets, swap=swap, model=model
+        )
 
 
 @dataclass
@@ -79,42 +94,129 @@ class Table:
         return estimate
 
     def add_differences(
-        self, launches: Launches, difference: Floats, pressure: Floats, unit: str, of: str
+        self,
+        launches: Launches,
+        difference: Floats,
+        shared: Shared,
+        pressure: Floats,
+        unit: str,
+        of: str,
     ) -> Jackknife:
         """Counts, bias and scatter of retrieved minus ``of``."""
         estimate = self.add_counts(launches, difference, pressure)
-        self.add("bias", estimate(launches.mean(difference)), unit, f"mean of retrieved minus {of}")
+        self.add_bias(launches, difference, shared, unit, of)
         scatter = estimate.deviation(launches.variance(difference))
         self.add("scatter", scatter, unit, f"standard deviation of retrieved minus {of}")
         return estimate
+
+    def add_bias(
+        self,
+        launches: Launches,
+        difference: Floats,
+        shared: Shared,
+        unit: str,
+        of: str,
+        mean: Floats | None = None,
+    ) -> None:
+        """With the robust figures. ``mean`` gives the samples, where they are no plain mean."""
+        estimate, used = launches.estimator(difference), np.isfinite(difference)
+        sampled = estimate(launches.mean(difference) if mean is None else mean)
+        common = mean_of_known(np.where(used, shared.uncertainty, np.nan))
+        common[np.isnan(sampled.value)] = np.nan
+        median = estimate.median(launches, difference)
+        spread = estimate.median(launches, np.abs(difference - median.value.astype("f4")))
+        for name, found, meaning in (
+            ("bias", sampled.widened(common), f"mean of retrieved minus {of}"),
+            ("bias_sampling_lower", sampled.lower, "lower end of the bias, by sampling alone"),
+            ("bias_sampling_upper", sampled.upper, "upper end of the bias, by sampling alone"),
+            ("bias_reference_uncertainty", common, "standard uncertainty that all sondes share"),
+            ("median_bias", median.widened(common), f"median of retrieved minus {of}"),
+            (
+                "robust_scatter",
+                spread.mapped(lambda end: _NORMAL_DEVIATIONS * end),
+                "1.4826 times the median absolute deviation",
+            ),
+        ):
+            self.add(name, found, unit, meaning)
+        if np.isnan(sampled.value).all():
+            return
+        if np.isnan(common).all():
+            self.statements.append(
+                "The reference states no uncertainty, so the bias's interval leaves out any error "
+                "that all the sondes share."
+            )
+        elif guesses := int((shared.is_guess & used.any(axis=1)).sum()):
+            self.statements.append(
+                f"The sonde states no uncertainty in {counted(guesses, 'pair')}, so it is a guess "
+                "from the type of sonde. A guess widens an interval, and is never subtracted."
+            )
+
+    def value(self, name: str) -> Any:
+        return self.variables[name][1]
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """Retrieved minus reference by matchup and level, or in one column for a single value."""
+
+    values: Floats
+    unit: str
+    weights: Floats | None = None
+    axes: tuple[str, ...] = LEVEL
+
+    def moments(self, launches: Launches, rows: Booleans) -> tuple[Floats, Floats, Floats]:
+        """Samples of the mean, the variance and the mean square."""
+        values, weights = self.values[rows], None if self.weights is None else self.weights[rows]
+        mean, square = (launches.mean(values**power, weights) for power in (1, 2))
+        count = launches.sums(values, np.isfinite)
+        return mean, np.maximum(square - mean**2, 0) * ratio(count, count - 1), square
+
+    def shaped(self, found: Estimate) -> Estimate:
+        return found if self.axes else found.mapped(lambda end: end[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Method:
     """``of`` gives the table of the rows that it is given. ``common`` holds for all selections.
 
-    ``refusal`` says why the method cannot be applied to these pairs at all.
+    ``refusal`` says why the method cannot be applied to these pairs at all. ``differences`` gives
+    what another product can be set against, by the prefix of its figures' names.
     """
 
     pressure: Floats
     of: Callable[[Booleans], Table]
     common: Table = field(default_factory=Table)
     refusal: str = ""
+    differences: Callable[[], Mapping[str, Differences]] = dict
+
+    @classmethod
+    def refused(cls, pairs: Pairs, refusal: str) -> "Method":
+        return cls(pairs.pressure, lambda rows: Table(), refusal=refusal)
 
 
-def dataset_of(common: Table, selections: Sequence[Table], **attributes: Any) -> "xarray.Dataset":
-    """A variable that one selection lacks is NaN there. All of it fits classic netCDF."""
+def dataset_of(
+    common: Table, tables: Sequence[Table], labels: Mapping[str, Sequence[str]], **attributes: Any
+) -> "xarray.Dataset":
+    """``labels`` name the tables along each of their dimensions, of which the last runs fastest.
+
+    A variable that one table lacks is NaN there. All of it fits classic netCDF.
+    """
     import xarray
 
-    variables = dict(common.variables)
-    for table in selections:
-        for name, (axes, values, meaning) in table.variables.items():
-            blank = np.full_like(values, {"f": np.nan, "U": ""}.get(values.dtype.kind, 0))
-            each = [one.variables.get(name, (axes, blank))[1] for one in selections]
-            variables[name] = ("selection", *axes), np.stack(each), meaning
-    said = ["\n".join(dict.fromkeys(one.statements + common.statements)) for one in selections]
-    variables["statements"] = ("selection",), np.array(said), {"long_name": "one to a line"}
-    variables["selection"] = ("selection",), np.array(SELECTIONS), {"long_name": "pairs used"}
+    variables, outer, shape = (
+        dict(common.variables),
+        tuple(labels),
+        tuple(map(len, labels.values())),
+    )
+    examples = {name: one for table in tables for name, one in table.variables.items()}
+    for name, (axes, values, meaning) in examples.items():
+        blank = np.full_like(values, {"f": np.nan, "U": ""}.get(values.dtype.kind, 0))
+        each = np.stack([one.variables.get(name, (axes, blank))[1] for one in tables])
+        variables[name] = (*outer, *axes), each.reshape(*shape, *values.shape), meaning
+    said = ["\n".join(dict.fromkeys(one.statements + common.statements)) for one in tables]
+    variables["statements"] = outer, np.reshape(said, shape), {"long_name": "one to a line"}
+    for axis, names in labels.items():
+        variables[axis] = (axis,), np.array(names), {"long_name": "pairs used"}
     stored = {
         name: (axes, values.astype("i4") if values.dtype.kind in "iub" else values, meaning)
         for name, (axes, values, meaning) in variables.items()

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sondeval.figures.panel import Panel
-from sondeval.figures.statistics import by_level, kernels, series
+from sondeval.figures.statistics import by_level, contrasts, kernels, series
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -16,6 +16,7 @@ _FIGURES = {
     "consistency": by_level.consistency_panels,
     "budget": by_level.budget_panels,
     "drift": series.drift_panels,
+    "triple": by_level.triple_panels,
     "radiance": series.radiance_panels,
 }
 
@@ -24,7 +25,10 @@ def panels(method: str, result: "Dataset") -> list[Panel]:
     """Only those that have something to show. ``radiance`` counts as a method."""
     if "bias" not in result or not result.bias.count():
         return []
-    return [panel for panel in _FIGURES[method](result) if _shows_data(panel)]
+    figures = contrasts.product_panels if "rms_difference" in result else _FIGURES[method]
+    if "subset" in result.dims:
+        figures = contrasts.split_panels
+    return [panel for panel in figures(result) if _shows_data(panel)]
 
 
 def _shows_data(panel: Panel) -> bool:

@@ -11,7 +11,16 @@ from sondeval.figures.statistics.profiles import Profiles
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_PARTS = ("sonde", "sparseness", "time", "distance", "smoothing", "noise", "unexplained")
+_PARTS = (
+    "sonde",
+    "sparseness",
+    "time",
+    "distance",
+    "smoothing",
+    "noise",
+    "unexplained",
+    "interference",
+)
 
 
 def assessment_panels(result: "Dataset") -> Iterator[Panel]:
@@ -95,7 +104,30 @@ def layer_panels(result: "Dataset") -> Iterator[Panel]:
     shown = Profiles(result)
     yield shown.both("Bias", "bias", shown.guide())
     yield shown.both("Scatter", "scatter", shown.guide())
-    yield shown.both("RMS", "rms", shown.guide(float(result.requirement), "Requirement"))
+    yield shown.both("RMS", "rms", *requirement(shown))
+    if "median_bias" in result:
+        names = {
+            "bias": "Mean",
+            "median_bias": "Median",
+            "scatter": "Scatter",
+            "robust_scatter": "Robust scatter",
+        }
+        yield shown.several("Plain and robust figures: all pairs", "all", names)
+
+
+def requirement(shown: Profiles) -> list[Curve]:
+    """Over the layers where it is set. Results of release 1 do not say which those are."""
+    if "required_rms" not in shown.result:
+        return [shown.guide(float(shown.result.requirement), "Requirement")]
+    return shown.curve("Requirement", shown.values("required_rms", "all"), GUIDE, "dot")
+
+
+def triple_panels(result: "Dataset") -> Iterator[Panel]:
+    shown = Profiles(result)
+    names = {"retrieval_error": "Retrieval", "reference_error": "Sonde", "model_error": "Model"}
+    for selection in shown.selections:
+        title = f"Errors, with 95 % intervals: {selection} pairs"
+        yield shown.several(title, selection, names, intervals=True)
 
 
 def consistency_panels(result: "Dataset") -> Iterator[Panel]:

@@ -1,6 +1,7 @@
 """Results by level as curves and bands."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,10 +23,10 @@ from sondeval.figures.panel import (
 if TYPE_CHECKING:
     from xarray import Dataset
 
-COLOURS = {"all": PALETTE[2], "accepted": PALETTE[0]}
+COLOURS = {"all": PALETTE[2], "sound": PALETTE[1], "accepted": PALETTE[0]}
 #: So that colour is not all that tells them apart.
-SYMBOLS: dict[str, Symbol] = {"all": "x", "accepted": "circle"}
-_DASHES: dict[str, Dash] = {"all": "dash", "accepted": "solid"}
+SYMBOLS: dict[str, Symbol] = {"all": "x", "sound": "square", "accepted": "circle"}
+_DASHES: dict[str, Dash] = {"all": "dash", "sound": "dot", "accepted": "solid"}
 
 _HIGHEST = {"temperature": 10.0, "water_vapour": 100.0}  # hPa
 
@@ -47,10 +48,18 @@ class Profiles:
         self.unit = {"1": "%, as 100 Δ ln q", "%": percent}.get(
             result.bias.units, result.bias.units
         )
-        self.selections = [one for one in COLOURS if self.result.bias.sel(selection=one).count()]
+        self.selections = [
+            one for one in distinct(result) if self.result.bias.sel(selection=one).count()
+        ]
         #: For a panel that has room for one selection only.
         self.best = self.selections[-1]
         self.axis = pressure_axis(float(self.pressure[0]) / 1.04, 1.04 * float(self.pressure[-1]))
+
+    def of(self, part: "Dataset") -> "Profiles":
+        """The same levels and axes, for another result that has been cut to those levels."""
+        other = copy(self)
+        other.result = part
+        return other
 
     def values(self, name: str, selection: str) -> Floats:
         variable = self.result[name]
@@ -77,7 +86,7 @@ class Profiles:
         return Panel(title, Axis(label or self.unit), self.axis, curves, bands)
 
     def both(self, title: str, name: str, *more: Curve, label: str = "") -> Panel:
-        """All beside accepted, each within its 95 % interval."""
+        """The selections side by side, each within its 95 % interval."""
         curves, bands = [], []
         for selection in self.selections:
             shade, values = COLOURS[selection], self.values(name, selection)
@@ -85,19 +94,37 @@ class Profiles:
             bands.append(self.interval(name, selection, shade))
         return self.panel(f"{title}, with 95 % intervals", [*curves, *more], bands, label)
 
-    def several(self, title: str, selection: str, names: Mapping[str, str], *more: Curve) -> Panel:
+    def several(
+        self,
+        title: str,
+        selection: str,
+        names: Mapping[str, str],
+        *more: Curve,
+        intervals: bool = False,
+    ) -> Panel:
         """``names`` gives each variable's label."""
-        curves = []
+        curves, bands = [], []
         for index, (name, label) in enumerate(names.items()):
             if name in self.result:
                 dash: Dash = "solid" if index < len(PALETTE) else "dash"
                 curves += self.curve(label, self.values(name, selection), colour(index), dash)
-        return self.panel(title, [*curves, *more, self.guide()])
+                bands += [self.interval(name, selection, colour(index))] if intervals else []
+        return self.panel(title, [*curves, *more, self.guide()], bands)
 
     def marked(self, count: int = 6) -> list[int]:
         """A few levels, spread evenly in pressure."""
         wanted = np.linspace(self.pressure[0], self.pressure[-1], 2 * count + 1)[1::2]
         return np.unique(np.abs(self.pressure - wanted[:, None]).argmin(axis=1)).tolist()
+
+
+def distinct(result: "Dataset") -> list[str]:
+    """The selections from the widest to the narrowest, with ``sound`` only if it is neither."""
+    names = [name for name in COLOURS if name in result.selection]
+    if "sound" in names:
+        every, sound, accepted = result.pairs.sel(selection=names).values
+        if sound in (every, accepted):
+            names.remove("sound")
+    return names
 
 
 def _unless_empty(shown: Booleans, wanted: Booleans) -> Booleans:

@@ -8,7 +8,7 @@ import numpy as np
 from sondeval.arrays import Floats
 from sondeval.figures.adequacy import WAVENUMBER
 from sondeval.figures.panel import GUIDE, Axis, Curve, Panel, Points, colour
-from sondeval.figures.statistics.profiles import COLOURS, SYMBOLS
+from sondeval.figures.statistics.profiles import COLOURS, SYMBOLS, distinct
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -24,12 +24,16 @@ def drift_panels(result: "Dataset") -> Iterator[Panel]:
     groups = result.group.values
     length = result.series.sel(selection="all").count("day").values
     scale, unit = (100, "%, as 100 Δ ln q") if result.series.units == "1" else (1, "K")
-    time = Axis("Day (UTC)", is_date=True)
+    time, names = Axis("Day (UTC)", is_date=True), distinct(result)
     for index in np.lexsort((-length, ~np.isin(groups, flagged)))[:_MOST_GROUPS]:
-        series, points, curves = scale * result.series.values[:, index], [], []
-        for (selection, shade), values in zip(COLOURS.items(), series, strict=True):
+        series, points, curves = scale * result.series.sel(selection=names).values[:, index], [], []
+        for selection, values in zip(names, series, strict=True):
             if (known := np.isfinite(values)).any():
-                days, symbol = result.day.values[known], SYMBOLS[selection]
+                days, shade, symbol = (
+                    result.day.values[known],
+                    COLOURS[selection],
+                    SYMBOLS[selection],
+                )
                 points.append(Points(selection.capitalize(), days, values[known], shade, symbol, 6))
         for flag in np.flatnonzero(flagged == groups[index]):
             start = np.full(2, result.flag_day.values[flag])
@@ -50,9 +54,17 @@ def radiance_panels(result: "Dataset") -> Iterator[Panel]:
 
     for name, title in (("bias", "Mean"), ("scatter", "Scatter")):
         curves = []
-        for selection, shade in COLOURS.items():
+        for selection in distinct(result):
             values = result[name].sel(selection=selection, group="all pairs").values
-            curves += curve(selection.capitalize(), values, shade)
+            curves += curve(selection.capitalize(), values, COLOURS[selection])
+        if name == "bias" and "bias_reference_uncertainty" in result:
+            shared = (
+                2 * result.bias_reference_uncertainty.sel(selection="all", group="all pairs").values
+            )
+            if (shared > 0).any():
+                curves += curve("± 2 σ of what the sondes share", shared, GUIDE) + curve(
+                    "", -shared, GUIDE
+                )
         yield Panel(f"{title} by channel", WAVENUMBER, axis, curves)
     every = result.sel(selection="all")
     for kind in ("site", "sonde type"):

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sondeval.arrays import Booleans, Floats, Integers
-from sondeval.geometry import distance_km
 from sondeval.profiles import humidity
 from sondeval.profiles.sounding import Sounding
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.quantities import Quantity, measured, stacked
 from sondeval.statistics.pairs.regridding import regridded
-from sondeval.statistics.pairs.resampling import ratio
+from sondeval.statistics.pairs.resampling import Jackknife, membership, ratio, samples_of, spells_in
+from sondeval.statistics.pairs.subsets import clustered, rows_by
 
 HOUR, _DAY, _YEAR = 3600.0, 86400.0, 365.25 * 86400.0
 FEWEST_PAIRS = 10
@@ -22,17 +22,23 @@ _LAG_EDGES = HOUR * 0.75 * 2 ** (np.arange(8) - 0.5)
 _SAME_SITE_KM = 20.0
 _WELL_SAMPLED = 0.8
 _PAIRS_FOR_A_MODE = 20
-_LEAST_CORRELATION = 0.05
-_BLOCKS = 20
+_FEWEST_BLOCKS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Profiles as (flight, level), with each flight's site and its time in seconds."""
+    """Profiles as (flight, level), with each flight's site and its time in seconds.
+
+    ``place`` is each flight's latitude and longitude, as (flight, 2), where they are known.
+    """
 
     site: Integers
     time: Floats
     values: Floats
+    place: Floats | None = None
+
+    def select(self, flights: Integers) -> "Series":
+        return Series(self.site[flights], self.time[flights], self.values[flights])
 
 
 def series_of(
@@ -53,35 +59,25 @@ def series_of(
             state = as_percent(state, pressure, np.where(cuts.measured, cuts.values, np.nan))
         values.append(state)
     times = [one.launch_time.timestamp() for one in flights if one.launch_time]
-    return Series(_sites(flights), np.array(times), np.concatenate(values))
+    place = np.array([(one.latitude, one.longitude) for one in flights], float).reshape(-1, 2)
+    return Series(_sites(flights, place), np.array(times), np.concatenate(values), place)
 
 
 def as_percent(log_ppmv: Floats, pressure: Floats, temperature: Floats) -> Floats:
     return humidity.relative_humidity(1e-6 * np.exp(log_ppmv), pressure, temperature.astype(float))
 
 
-def _sites(flights: Sequence[Sounding]) -> Integers:
-    places: list[tuple[float, float]] = []
-    named: dict[str, int] = {}
-    sites = []
-    for flight in flights:
-        if flight.latitude is None or flight.longitude is None:
-            sites.append(-1 - named.setdefault(flight.identifier or flight.station, len(named)))
-            continue
-        away = distance_km(flight.latitude, flight.longitude, *np.reshape(places, (-1, 2)).T)
-        if near := np.flatnonzero(away < _SAME_SITE_KM).tolist():
-            sites.append(near[0])
-        else:
-            sites.append(len(places))
-            places.append((flight.latitude, flight.longitude))
-    return np.array(sites, int)
+def _sites(flights: Sequence[Sounding], place: Floats) -> Integers:
+    """By position, or else by name."""
+    named = np.unique([one.identifier or one.station for one in flights], return_inverse=True)[1]
+    placed = np.isfinite(place).all(axis=1)
+    return np.where(placed, clustered(place[:, 0], place[:, 1], _SAME_SITE_KM), -1 - named)
 
 
 def anomalies(series: Series) -> Floats:
     """Departures from each site's seasonal cycle, or from as much of it as the span can show."""
     result = np.full(series.values.shape, np.nan)
-    for site in np.unique(series.site):
-        rows = np.flatnonzero(series.site == site)
+    for rows in rows_by(series.site).values():
         terms, values = _seasonal_terms(series.time[rows]), series.values[rows]
         known = np.isfinite(values)
         normal = np.einsum("il,ia,ib->lab", known, terms, terms, optimize=True)
@@ -104,62 +100,87 @@ def _seasonal_terms(time: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Persistence:
-    """S(0) = E Eᵀ and S(τ) = E C(τ) Eᵀ, where E holds the modes of S(0), scaled by their spread.
+    """The weather of one climate, at the ``lags`` that its flights measure.
 
-    ``correlations`` is C at each of ``lags``. S(0) is singular in a short series, so only the
-    leading modes have elements of their own in C. The others share one correlation.
+    ``departures`` are the flights', and zero at the ``levels`` that the series lacks. ``ends`` are
+    the earlier and the later flights at each lag, and ``block`` is each flight's for resampling.
+    Methods take the number of a lag.
+
+    S(0) = E Eᵀ and S(τ) = E C(τ) Eᵀ, where E holds the ``modes`` of S(0), scaled by their spread.
+    S(0) is singular in a short series, so only the leading modes have elements of their own in C.
+    The others share one correlation.
     """
 
     levels: Booleans
+    departures: Floats
+    block: Integers
+    lags: Floats
+    ends: Sequence[tuple[Integers, Integers]]
     modes: Floats
     inverse: Floats
-    lags: Floats
-    correlations: Floats
-
-    def _correlation(self, lag: float) -> Floats:
-        """Between the measured lags, and from 0 to the first, each mode decays exponentially."""
-        lags, size = np.append(0, self.lags), self.modes.shape[1]
-        later = int(np.searchsorted(lags, abs(lag)).clip(1, len(self.lags)))
-        share = (abs(lag) - lags[later - 1]) / (lags[later] - lags[later - 1])
-        first, last = np.concatenate([np.eye(size)[None], self.correlations])[later - 1 : later + 1]
-        if share > 1:
-            first, share = np.eye(size), abs(lag) / lags[later]
-        correlation = first + min(share, 1) * (last - first)
-        start, end = (np.diag(one).clip(_LEAST_CORRELATION, 1) for one in (first, last))
-        np.fill_diagonal(correlation, start ** (1 - share) * end**share)
-        return correlation if lag >= 0 else correlation.T
-
-    def regression(self, lag: float) -> Floats:
-        """B(τ) = S(τ) S⁻¹(0), from the flight to the air ``lag`` seconds later."""
-        unexplored = np.eye(len(self.levels)) - self.modes @ self.inverse
-        return self.modes @ self._correlation(lag) @ self.inverse + unexplored
-
-    def error(self, lag: float) -> Floats:
-        """Sξ(τ) = S(0) − B S(0) Bᵀ; zero at the levels that the series lacks."""
-        kept = self.modes @ self._correlation(lag)
-        return self.modes @ self.modes.T - kept @ kept.T
-
-    def change(self, lag: float) -> Floats:
-        """2 S(0) − S(τ) − S(τ)ᵀ: the error of taking the flight as it is."""
-        lost = self.modes @ (self.modes - self.modes @ self._correlation(lag).T).T
-        return lost + lost.T
-
-
-@dataclass(frozen=True, eq=False)
-class Persistences:
-    """The fit to the whole series, then to all but each block of it in turn."""
-
-    samples: Sequence[Persistence]
-    flights: int
-    pairs: Integers
+    spells: float
 
     @property
-    def whole(self) -> Persistence:
-        return self.samples[0]
+    def pairs(self) -> Integers:
+        return np.array([len(earlier) for earlier, _ in self.ends])
+
+    @property
+    def estimator(self) -> Jackknife:
+        """For the samples of :meth:`changes`."""
+        return Jackknife(np.array(len(self.block)), np.array(self.block.max() + 1), self.spells)
+
+    def _steps(self, lag: int) -> Floats:
+        earlier, later = self.ends[lag]
+        return self.departures[later] - self.departures[earlier]
+
+    def change(self, lag: int) -> Floats:
+        """2 S(0) − S(τ) − S(τ)ᵀ: the error of taking the flight as it is."""
+        steps = self._steps(lag)
+        return steps.T @ steps / len(steps)
+
+    def changes(self, kernel: Floats) -> Floats:
+        """The diagonal of that through the kernel, as (sample, lag, level)."""
+        smooth, each = self.departures @ kernel.T, []
+        for earlier, later in self.ends:
+            members = membership(self.block[earlier], self.block.max() + 1)
+            sums = samples_of(members @ (smooth[later] - smooth[earlier]) ** 2)
+            each.append(ratio(sums, samples_of(members.sum(axis=1))[:, None]))
+        return np.stack(each, axis=1)
+
+    def loss(self, lag: int, *, backwards: bool = False) -> Floats:
+        """I − C(τ). Of the modes that the series cannot resolve, it has only the diagonal."""
+        first = self.departures[self.ends[lag][0]] @ self.inverse.T
+        step = self._steps(lag) @ self.inverse.T
+        # From the changes, which are known far better than the products where C is near one.
+        turning = step.T @ first
+        loss = (step.T @ step - turning + turning.T) / (2 * len(step))
+        index = np.arange(len(loss))
+        kept = np.where(np.maximum.outer(index, index) < self._resolved, loss, 0)
+        np.fill_diagonal(kept, np.diag(loss).clip(0, 1))
+        return kept.T if backwards else kept
+
+    @property
+    def _resolved(self) -> int:
+        return int(self.pairs.min()) // _PAIRS_FOR_A_MODE
+
+    def forgetting(self, lag: int, *, backwards: bool = False) -> Floats:
+        """I − B(τ), where B(τ) = S(τ) S⁻¹(0) leads from the flight to the air that much later."""
+        loss = self.loss(lag, backwards=backwards)
+        rest = np.arange(len(loss))[self._resolved :]
+        variance = (self.modes[:, rest] ** 2).sum(axis=0)
+        loss[rest, rest] = ratio(loss[rest, rest] @ variance, variance.sum())
+        return self.modes @ loss @ self.inverse
+
+    def error(self, lag: int) -> Floats:
+        """Sξ(τ) = S(0) − B S(0) Bᵀ, which is the change less the part of it that B foresees."""
+        foreseen = self.forgetting(lag) @ self.modes
+        return self.change(lag) - foreseen @ foreseen.T
 
 
-def fit_persistence(series: Series) -> Persistences | None:
-    """Pooled over the sites. None if no lag of up to 68 hours has enough pairs of flights."""
+def fit_persistence(series: Series) -> Persistence | None:
+    """Pooled over its sites. None if no lag of up to 68 hours has enough pairs of flights."""
+    if len(series.time) < 2:
+        return None
     departures = anomalies(series)
     known = np.isfinite(departures)
     # A flight that failed near the ground must not count against every level.
@@ -177,17 +198,21 @@ def fit_persistence(series: Series) -> Persistences | None:
     enough = counts >= max(FEWEST_PAIRS, min(counts.max(initial=0) / 10, 100))
     if not enough.any():
         return None
-    block = np.arange(len(rows)) * min(_BLOCKS, len(rows) // 2) // len(rows)
-    lags = np.array([lag[kind == one].mean() for one in kinds[enough]])
-    coupled = int(counts[enough].min()) // _PAIRS_FOR_A_MODE
-
-    def without(left_out: int) -> Persistence:
-        classes = [(kind == one) & (block[earlier] != left_out) for one in kinds[enough]]
-        ends = [(departures[earlier[one]], departures[later[one]]) for one in classes]
-        return _fit(departures[block != left_out], ends, levels, lags, coupled)
-
-    samples = [without(left_out) for left_out in range(-1, block.max() + 1)]
-    return Persistences(samples, len(rows), counts[enough])
+    classes = [kind == one for one in kinds[enough]]
+    blocks = min(max(round(len(rows) ** 0.5), _FEWEST_BLOCKS), len(rows) // 2, 20)
+    variance, vectors = np.linalg.eigh(departures.T @ departures / (len(rows) - 1))
+    kept = np.flatnonzero(variance > max(1e-9 * variance[-1], 1e-18))[::-1]
+    spread, vectors = np.sqrt(variance[kept]), vectors[:, kept]
+    return Persistence(
+        levels,
+        departures,
+        np.arange(len(rows)) * blocks // len(rows),
+        np.array([lag[one].mean() for one in classes]),
+        [(earlier[one], later[one]) for one in classes],
+        vectors * spread,
+        (vectors / spread).T,
+        spells_in(series.time[rows]),
+    )
 
 
 def _pairs(site: Integers, time: Floats) -> tuple[Integers, Integers, Floats]:
@@ -202,27 +227,3 @@ def _pairs(site: Integers, time: Floats) -> tuple[Integers, Integers, Floats]:
         seconds.append(firsts[-1] + step)
     earlier, later = np.concatenate(firsts), np.concatenate(seconds)
     return earlier, later, time[later] - time[earlier]
-
-
-def _fit(
-    departures: Floats,
-    ends: Sequence[tuple[Floats, Floats]],
-    levels: Booleans,
-    lags: Floats,
-    coupled: int,
-) -> Persistence:
-    variance, vectors = np.linalg.eigh(departures.T @ departures / max(len(departures) - 1, 1))
-    kept = np.flatnonzero(variance > max(1e-9 * variance[-1], 1e-18))[::-1]
-    spread, vectors = np.sqrt(variance[kept]), vectors[:, kept]
-    inverse, index = (vectors / spread).T, np.arange(len(kept))
-    free, rest = np.maximum.outer(index, index) < coupled, spread[coupled:] ** 2
-    correlations = []
-    for earlier, later in ends:
-        first, step = earlier @ inverse.T, (later - earlier) @ inverse.T
-        # From the changes, which are known far better than the products where C is near one.
-        turning = step.T @ first
-        loss = (step.T @ step - turning + turning.T) / (2 * max(len(step), 1))
-        correlation = np.eye(len(kept)) - loss
-        common = ratio(np.diag(correlation)[coupled:] @ rest, rest.sum())
-        correlations.append(np.where(free, correlation, common * np.eye(len(kept))))
-    return Persistence(levels, vectors * spread, inverse, lags, np.array(correlations))

@@ -97,6 +97,7 @@ class Fit:
 
     ``mean``, ``square`` and ``variance`` are samples, each with the weights fitted anew.
     ``held_out`` is the mean cost of pairs whose launch had no part in fitting their weights.
+    ``differences`` are each pair's, as (pair, level).
     """
 
     shape: str
@@ -105,6 +106,7 @@ class Fit:
     square: Floats
     variance: Floats
     held_out: Floats
+    differences: Floats
 
 
 class Level:
@@ -218,6 +220,7 @@ def fit_weights(
     walk = np.maximum(np.sqrt(mean_of_known(steps**2)), _LEAST_WALK)
     thetas, previous = np.full((size, 2), np.nan), None
     mean, square, variance, held_out = np.full((4, launches.groups + 1, size), np.nan)
+    each = np.full((len(launches.group), size), np.nan, "f4")
     for at, level in levels.items():
         (theta, left), pull = free[at], none
         if shape == "gev" and previous is not None:
@@ -226,6 +229,7 @@ def fit_weights(
             theta, _ = level.solve(shape, offset, theta, pull)
         thetas[at, :parts] = previous = theta
         differences, within = level.resampled(shape, offset, theta, pull), level.within()
+        each[level.used, at] = differences[0, level.used]
         count, share = within.sum(axis=1), within @ level.alpha
         mean[:, at] = ratio((within * differences).sum(axis=1), count)
         centred = differences - mean[:, at, None]
@@ -235,7 +239,7 @@ def fit_weights(
             launches.group + 1, np.arange(within.shape[1])
         ]
         held_out[:, at] = ratio(within @ (level.alpha * unseen**2), share)
-    return Fit(shape, thetas, mean, square, variance, held_out)
+    return Fit(shape, thetas, mean, square, variance, held_out, each)
 
 
 def best_fit(fits: Sequence[Fit]) -> Fit:

@@ -5,24 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sondeval.arrays import Booleans, Floats
-from sondeval.statistics.error_terms.mismatch import InSpace, InTime, persistence_for, sites_of
-from sondeval.statistics.error_terms.persistence import (
-    HOUR,
-    Persistence,
-    Persistences,
-    Series,
-    anomalies,
-    as_percent,
-)
+from sondeval.statistics.error_terms.mismatch import InSpace, InTime
+from sondeval.statistics.error_terms.persistence import HOUR, Persistence, as_percent
 from sondeval.statistics.error_terms.structure import overpasses, repeatable
-from sondeval.statistics.pairs.comparison import Comparison, compare, on_levels, sonde_correlation
+from sondeval.statistics.error_terms.weather import Weather, weather_of
+from sondeval.statistics.pairs.comparison import Comparison, on_levels, sonde_correlation
 from sondeval.statistics.pairs.reading import Pairs
-from sondeval.statistics.pairs.resampling import (
-    jackknife_variance,
-    mean_of_known,
-    ratio,
-    signed_root,
-)
+from sondeval.statistics.pairs.resampling import Variance, mean_of_known, ratio, signed_root
 from sondeval.statistics.results import Extras, Method, Table
 
 _SQUARE = ("level", "other_level")
@@ -37,25 +26,25 @@ class _Profiles:
     retrieved: Floats
     reference: Floats
     smoothed: Floats
-    sonde_uncertainty: Floats
 
     @classmethod
     def of(cls, comparison: Comparison) -> "_Profiles":
         pairs, measured = comparison.pairs, np.isfinite(comparison.regridded)
         states = (comparison.retrieved, comparison.regridded, comparison.smoothed)
-        retrieved, reference, smoothed = (np.where(measured, one, np.nan) for one in states)
-        unit, uncertainty = pairs.quantity.state_unit, comparison.sonde_uncertainty
+        profiles, unit = (
+            [np.where(measured, one, np.nan) for one in states],
+            pairs.quantity.state_unit,
+        )
         if pairs.quantity.logarithmic and pairs.has("reference_temperature"):
             temperature = on_levels(pairs, "reference_temperature")
-            retrieved, reference, smoothed = (
-                as_percent(one, pairs.pressure, temperature)
-                for one in (retrieved, reference, smoothed)
-            )
-            unit, uncertainty = "%", uncertainty * reference
-        return cls(comparison, unit, retrieved, reference, smoothed, uncertainty)
+            profiles, unit = [as_percent(one, pairs.pressure, temperature) for one in profiles], "%"
+        return cls(comparison, unit, *profiles)
+
+    def per_state(self, profile: Floats) -> Floats | float:
+        """At a fixed temperature, δRH = RH δ ln q."""
+        return profile if self.unit == "%" else 1.0
 
     def mean_kernel(self, rows: Booleans) -> Floats:
-        """At a fixed temperature, δRH = RH δ ln q."""
         kernel = self.comparison.mean_kernel(rows)
         if self.unit != "%":
             return kernel
@@ -64,9 +53,9 @@ class _Profiles:
 
 
 def assessment_model(pairs: Pairs, extras: Extras) -> Method:
-    profiles, common = _Profiles.of(compare(pairs, extras.progress)), Table()
-    fits = persistence_for(pairs, profiles.reference, extras, percent=profiles.unit == "%")
-    screened_on = profiles.comparison.retrieved
+    profiles, common = _Profiles.of(extras.compare(pairs, swap=True)), Table()
+    weather = weather_of(pairs, profiles.reference, extras, percent=profiles.unit == "%")
+    screened_on, overpass = profiles.comparison.retrieved, overpasses(pairs)
     if pairs.has("retrieved_temperature"):
         screened_on = on_levels(pairs, "retrieved_temperature")
     if profiles.unit == "1":
@@ -75,16 +64,16 @@ def assessment_model(pairs: Pairs, extras: Extras) -> Method:
         )
     if not profiles.comparison.has_kernel:
         common.statements.append(
-            "The pairs have no kernel, so the smoothing error is within the assessed error, and "
-            "is missing from the expected one."
+            "The pairs have no kernel. The assessed error is the product's whole error, but it "
+            "cannot be parted into smoothing and noise, and no error is expected."
         )
-    if fits:
-        _add_series(common, fits, profiles.unit)
+    if fit := weather.commonest:
+        _add_series(common, fit, profiles.unit)
 
     def of(selected: Booleans) -> Table:
-        rows, overpass = selected.copy(), overpasses(pairs)
-        rows[selected] = repeatable(overpass[selected], screened_on[selected], pairs.pressure)
-        table = _assess(profiles, rows, profiles.mean_kernel(selected), fits, extras.seed)
+        rows, site = selected.copy(), weather.sites.index[selected]
+        rows[selected] = repeatable(overpass[selected], site, screened_on[selected], pairs.pressure)
+        table = _assess(profiles, rows, profiles.mean_kernel(selected), weather, extras.seed)
         screened = len(np.unique(overpass[selected & ~rows]))
         table.add("screened", screened, "1", "overpasses left out as not repeatable", ())
         return table
@@ -93,97 +82,115 @@ def assessment_model(pairs: Pairs, extras: Extras) -> Method:
 
 
 def _assess(
-    profiles: _Profiles, rows: Booleans, kernel: Floats, fits: Persistences | None, seed: int
+    profiles: _Profiles, rows: Booleans, kernel: Floats, weather: Weather, seed: int
 ) -> Table:
-    pairs, unit, table = profiles.comparison.pairs, profiles.unit, Table()
-    launches, time = pairs.launches(rows, seed), InTime.of(pairs, rows, fits)
+    comparison, unit, table = profiles.comparison, profiles.unit, Table()
+    pairs, launches = comparison.pairs, comparison.pairs.launches(rows, seed)
     retrieved, reference, smoothed = (
         one[rows].astype(float)
         for one in (profiles.retrieved, profiles.reference, profiles.smoothed)
     )
+    plain, per_state = retrieved - smoothed, profiles.per_state(smoothed)
+    of_sonde = comparison.sonde_variance[rows] * per_state**2
+    time = InTime(pairs, rows, weather, kernel, plain, of_sonde)
     space = InSpace.of(pairs, rows, retrieved, launches)
-    departures = anomalies(
-        Series(sites_of(pairs)[rows], np.nan_to_num(pairs.time[rows]), reference)
+    departures = time.departures(reference)
+    # δ = x̂ − [xa + A (x̄ + B (xs − x̄) − xa)], which is eq. 7 in full.
+    delta = plain - time.foreseen(departures) @ kernel.T
+    shared, used = comparison.shared(rows).scaled(per_state), np.isfinite(delta)
+    estimate = table.add_differences(
+        launches, delta, shared, pairs.pressure, unit, "expected retrieval"
     )
-    delta = retrieved - smoothed - _expected_change(time, np.nan_to_num(departures)) @ kernel.T
-    estimate = table.add_differences(launches, delta, pairs.pressure, unit, "expected retrieval")
-    enough = np.isfinite(table.variables["bias"][1])
+    enough = np.isfinite(table.value("bias"))
     error = estimate(launches.mean(delta)).standard_error
     table.add("bias_standard_error", error, unit, "standard error of the bias, counting launches")
-
-    spread = np.sqrt(mean_of_known(profiles.sonde_uncertainty[rows] ** 2))
-    of_sonde = np.nan_to_num(np.outer(spread, spread)) * sonde_correlation(pairs.pressure)
-    sonde = kernel @ of_sonde @ kernel.T
-    if time.fits:
-        whole = InTime(Persistences([time.fits.whole], 0, time.fits.pairs), time.lags, time.kind)
-        sonde = whole.mean(lambda fit, lag: _through(fit.regression(lag), of_sonde), kernel)[0]
-    if np.isnan(spread).all():
-        table.statements.append("The reference states no uncertainty, so none is taken off.")
-    in_time = time.mean(Persistence.error, kernel)
-    temporal = np.diagonal(in_time, 0, 1, 2)
     table.statements += time.statements() + space.statements()
 
-    smoothing_part = np.where(np.isfinite(delta), smoothed - reference, np.nan)
-    smoothing = launches.variance(smoothing_part)
-    taken_off = np.nan_to_num(temporal[0]) + np.diag(sonde) + np.nan_to_num(space.error)
-    assessed = launches.variance(delta) - taken_off
-    of_series, in_space = np.nan_to_num(jackknife_variance(temporal)), space.structure.estimate
+    spread = comparison.sonde_uncertainty[rows] * profiles.per_state(reference)
+    spread = np.nan_to_num(np.sqrt(mean_of_known(spread**2)))
+    through = kernel @ time.regression if comparison.has_kernel else kernel
+    sonde_matrix = (
+        through @ (np.outer(spread, spread) * sonde_correlation(pairs.pressure)) @ through.T
+    )
+    sonde = comparison.sonde_part(rows, used, np.diag(sonde_matrix))
+    if enough.any() and not sonde.value.any():
+        table.statements.append("Nothing is taken off for the sonde, so its error is within these.")
+
+    smoothing_part = np.where(used, smoothed - reference, np.nan)
+    smoothing, noise = Variance.of(launches.variance(smoothing_part)), space.noise
+    if comparison.has_kernel:
+        observed, temporal, spatial = launches.variance(delta), time.error, space.error
+    else:
+        observed = launches.variance(plain)
+        temporal = time.scaled(time.felt(launches, plain, departures))
+        # The footprints show A Sξ Aᵀ, and it is A Sξ that should come off.
+        spatial = space.error + Variance.of(0 * observed[0], up=np.abs(space.error.value) / 2)
+    left = Variance.of(observed) - sonde - temporal.or_up_to(0) - spatial.or_up_to(0)
+    if (unknown := enough & np.isnan(temporal.value + spatial.value)).any():
+        left -= Variance.of(0 * left.value, up=unknown * left.value.clip(0))
+        table.statements.append(
+            "Where the error in time or in distance is unknown, it is within the assessed error, "
+            "which is then an upper limit."
+        )
+    if comparison.interference is not None:
+        interference = np.where(used, comparison.interference[rows] * per_state, np.nan)
+        noise += Variance.of(launches.variance(interference)).or_up_to(0)
+    in_space, parted = space.structure.estimate, np.full(len(kernel), comparison.has_kernel)
     for name, found, meaning in (
         ("variability", estimate.deviation(launches.variance(reference)), "of the references"),
-        ("smoothing_error", estimate.deviation(smoothing), "of the smoothing error"),
-        ("temporal_error", time.estimator(enough).signed_deviation(temporal), "of A ξ(τ)"),
+        ("smoothing_error", estimate.deviation(smoothing.where(parted).samples), "of smoothing"),
+        ("temporal_error", estimate.signed_deviation(time.error), "of A ξ(τ)"),
         ("spatial_error", in_space.signed_deviation(space.error), "of ξ(d), in the retrievals"),
         ("retrieval_noise", in_space.signed_deviation(space.noise), "of the noise, from D(0)"),
-        ("assessed_noise", estimate.signed_deviation(assessed, of_series), "of the noise (eq. 9)"),
-        ("expected_error", in_space.signed_deviation(smoothing + space.noise), "expected in all"),
+        ("assessed_noise", estimate.signed_deviation(left.where(parted)), "of the noise (eq. 9)"),
         (
-            "assessed_error",
-            estimate.signed_deviation(smoothing + assessed, of_series),
-            "assessed in all",
+            "expected_error",
+            in_space.signed_deviation((smoothing + noise).where(parted)),
+            "expected",
         ),
+        ("assessed_error", estimate.signed_deviation(smoothing + left), "assessed in all"),
     ):
         table.add(name, found, unit, f"standard deviation {meaning}")
-    stated = np.where(enough & np.isfinite(spread), np.sqrt(np.diag(sonde)), np.nan)
-    table.add("sonde_error", stated, unit, "standard deviation of A B εc")
+    stated = np.where(enough & (sonde.value > 0), np.sqrt(sonde.value), np.nan)
+    table.add("sonde_error", stated, unit, "standard deviation of A B εc, as the sondes state it")
 
-    def at_levels(matrix: Floats, name: str) -> Floats:
-        known = np.isfinite(table.variables[name][1])
-        return np.where(np.outer(known, known), matrix, np.nan)
-
+    difference, smoothing_matrix = _covariance(delta), _covariance(smoothing_part)
     structure = space.structure
-    matrices = {
-        "difference": at_levels(_covariance(delta), "scatter"),
-        "smoothing": at_levels(_covariance(smoothing_part), "smoothing_error"),
-        "temporal": at_levels(in_time[0], "temporal_error"),
-        "spatial": at_levels(structure.spatial_matrix(space.distance), "spatial_error"),
-        "sonde": at_levels(sonde, "sonde_error"),
-        "noise": at_levels(structure.matrices[0] / 2, "retrieval_noise"),
-    }
-    mismatch = np.nan_to_num(in_time[0]) + np.nan_to_num(matrices["spatial"]) + sonde
-    matrices["expected"] = matrices["smoothing"] + matrices["noise"]
-    matrices["assessed"] = matrices["smoothing"] + matrices["difference"] - mismatch
-    for name, matrix in matrices.items():
-        table.add(f"{name}_covariance", matrix, _squared(unit), f"{name} covariance", _SQUARE)
+    spatial_matrix, noise_matrix = (
+        structure.spatial_matrix(space.distance),
+        structure.matrices[0] / 2,
+    )
+    for name, matrix, diagonal in (
+        ("difference", difference, "scatter"),
+        ("smoothing", smoothing_matrix, "smoothing_error"),
+        ("temporal", time.error_matrix, "temporal_error"),
+        ("spatial", spatial_matrix, "spatial_error"),
+        ("sonde", sonde_matrix, "sonde_error"),
+        ("noise", noise_matrix, "retrieval_noise"),
+        ("expected", smoothing_matrix + noise_matrix, "expected_error"),
+    ):
+        _add_matrix(table, name, matrix, diagonal, unit)
+    taken_off = (table.value(f"{name}_covariance") for name in ("temporal", "spatial", "sonde"))
+    assessed = smoothing_matrix + difference - sum(map(np.nan_to_num, taken_off))
+    if not comparison.has_kernel:
+        assessed = _covariance(plain)  # the mismatch that it feels is known on the diagonal only
+    _add_matrix(table, "assessed", assessed, "assessed_error", unit)
     _add_structure(table, space, unit)
     return table
 
 
-def _through(matrix: Floats, covariance: Floats) -> Floats:
-    return matrix @ covariance @ matrix.T
+def _add_matrix(table: Table, name: str, matrix: Floats, diagonal: str, unit: str) -> None:
+    """With the correlations of ``matrix``, and the deviations of the figure named ``diagonal``."""
+    deviation = table.value(diagonal)
+    variance = deviation * np.abs(deviation)
+    scale = np.sqrt(np.nan_to_num(ratio(variance, np.diag(matrix)), nan=1).clip(0)) + 0 * variance
+    matrix = matrix * np.outer(scale, scale)
+    np.fill_diagonal(matrix, variance)
+    table.add(f"{name}_covariance", matrix, _squared(unit), f"{name} covariance", _SQUARE)
 
 
 def _squared(unit: str) -> str:
     return unit if unit == "1" else f"{unit}2"
-
-
-def _expected_change(time: InTime, departures: Floats) -> Floats:
-    """(B − I)(xs − x̄): with it, δ = x̂ − [xa + A (x̄ + B (xs − x̄) − xa)], eq. 7 in full."""
-    change = np.zeros_like(departures)
-    if time.fits:
-        for kind, lag in enumerate(time.lags):
-            these = departures[time.kind == kind]
-            change[time.kind == kind] = these @ time.fits.whole.regression(lag).T - these
-    return change
 
 
 def _covariance(values: Floats) -> Floats:
@@ -197,19 +204,23 @@ def _covariance(values: Floats) -> Floats:
 
 def _add_structure(table: Table, space: InSpace, unit: str) -> None:
     structure, axes = space.structure, ("separation_class", "level")
-    powers = (structure.distance[:, None] / structure.reach) ** np.arange(3)
-    fitted = np.where(np.isfinite(space.noise[0]), powers @ structure.coefficients[0], np.nan)
+    intercept, slope = structure.coefficients[0, :, 0]
+    fitted = intercept + np.outer(structure.growth(structure.distance)[0], slope)
+    known = np.isfinite(space.noise.value)
     table.add("separation", structure.distance, "km", "distance between footprints", axes[:1])
     table.add("structure", structure.binned, _squared(unit), "structure function D(d)", axes)
-    table.add("structure_fit", fitted, _squared(unit), "quadratic fit to D(d)", axes)
+    table.add("structure_fit", np.where(known, fitted, np.nan), _squared(unit), "fit to D(d)", axes)
+    exponent = structure.exponents[0] if known.any() else np.nan
+    table.add("structure_exponent", exponent, "1", "power of the distance in that fit", ())
 
 
-def _add_series(table: Table, fits: Persistences, unit: str) -> None:
-    fit, axes = fits.whole, ("lag", "level")
-    errors = np.where(fit.levels, [np.diag(fit.error(lag)) for lag in fit.lags], np.nan)
-    table.add("lag", fit.lags / HOUR, "h", "time between flights", axes[:1])
-    table.add("lag_pairs", fits.pairs, "1", "number of pairs of flights", axes[:1])
-    table.add("series_flights", fits.flights, "1", "number of flights in the series", ())
+def _add_series(table: Table, fit: Persistence, unit: str) -> None:
+    """Of the site that has the most pairs."""
+    axes, lags = ("lag", "level"), range(len(fit.lags))
+    errors = np.where(fit.levels, [np.diag(fit.error(lag)) for lag in lags], np.nan)
+    table.add("lag", fit.lags / HOUR, "h", "time between flights, at the main site", axes[:1])
+    table.add("lag_pairs", fit.pairs, "1", "number of pairs of flights", axes[:1])
+    table.add("series_flights", len(fit.departures), "1", "number of flights in its series", ())
     table.add("non_coincidence", signed_root(errors), unit, "standard deviation of ξ(τ)", axes)
-    regression = [fit.regression(lag) for lag in fit.lags]
+    regression = [np.eye(len(fit.levels)) - fit.forgetting(lag) for lag in lags]
     table.add("regression", regression, "1", "B(τ)", ("lag", *_SQUARE))

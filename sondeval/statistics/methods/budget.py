@@ -1,12 +1,14 @@
 """The observed scatter beside its parts, and what is left unexplained."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.error_terms import sparseness, weights
-from sondeval.statistics.error_terms.mismatch import InSpace, InTime, persistence_for
-from sondeval.statistics.error_terms.persistence import Persistence, Persistences
-from sondeval.statistics.pairs.comparison import Comparison, compare
+from sondeval.statistics.error_terms.mismatch import InSpace, InTime
+from sondeval.statistics.error_terms.weather import Weather, weather_of
+from sondeval.statistics.pairs.comparison import Comparison
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.quantities import Measured, Quantity, stacked
 from sondeval.statistics.pairs.reading import Pairs
@@ -14,24 +16,28 @@ from sondeval.statistics.pairs.regridding import regridded
 from sondeval.statistics.pairs.resampling import (
     FEWEST_LAUNCHES,
     Launches,
-    jackknife_variance,
+    Variance,
     mean_of_known,
 )
 from sondeval.statistics.results import Extras, Method, Table
 
-PARTS = ("sonde", "sparseness", "time", "distance", "smoothing", "noise", "unexplained")
+#: The share of the error in time that fitted weights may overstate: they sum to one, and a true
+#: kernel's rows to less.
+_FITTED = 0.3
 
 
 def budget_method(pairs: Pairs, extras: Extras) -> Method:
-    comparison = compare(pairs, extras.progress)
-    fits = persistence_for(pairs, comparison.regridded, extras)
+    comparison = extras.compare(pairs, swap=True)
+    weather = weather_of(pairs, comparison.regridded, extras)
     twins = sparseness.usable_twins(extras.twins, pairs.quantity)
     lost = _lost(twins, pairs.quantity, pairs.pressure)
-    return Method(pairs.pressure, lambda rows: _budget(comparison, rows, fits, lost, extras.seed))
+    return Method(
+        pairs.pressure, lambda rows: _budget(comparison, rows, weather, lost, extras.seed)
+    )
 
 
 def _budget(
-    comparison: Comparison, rows: Booleans, fits: Persistences | None, lost: Floats, seed: int
+    comparison: Comparison, rows: Booleans, weather: Weather, lost: Floats, seed: int
 ) -> Table:
     """Smoothing is the variance that smoothing the reference removes, as in Finazzi's eq. 13.
 
@@ -42,50 +48,75 @@ def _budget(
     smooth, kernel = comparison.difference(rows), comparison.mean_kernel(rows)
     raw = comparison.retrieved[rows] - comparison.regridded[rows].astype(float)
     raw[np.isnan(smooth)] = np.nan
-    estimate = table.add_differences(launches, raw, pairs.pressure, unit, "unsmoothed reference")
+    shared, used = comparison.shared(rows, smoothed=False), np.isfinite(raw)
+    estimate = table.add_differences(
+        launches, raw, shared, pairs.pressure, unit, "unsmoothed reference"
+    )
     enough = estimate.launches >= FEWEST_LAUNCHES
     if not comparison.has_kernel:
         kernel, smooth = _fitted_kernel(comparison, rows, raw, seed)
-        table.statements.append("The pairs have no kernel, so fitted Gaussian weights stand in.")
+        table.statements.append(
+            "The pairs have no kernel, so fitted Gaussian weights stand in. What they miss of the "
+            "smoothing is left unexplained, and the intervals of both allow for that."
+        )
 
-    def mean(values: Floats) -> Floats:
-        return launches.mean(np.where(np.isfinite(raw), values[rows], np.nan))
+    def of_used(values: Floats) -> Floats:
+        return np.where(used, values[rows], np.nan)
 
-    time = InTime.of(pairs, rows, fits)
+    time = InTime(pairs, rows, weather, kernel, smooth, comparison.sonde_variance[rows])
     space = InSpace.of(pairs, rows, comparison.retrieved[rows], launches)
-    temporal = np.diagonal(time.mean(Persistence.change, kernel), 0, 1, 2)
-    twins = Launches(np.arange(len(lost)), seed)
-    felt = np.where(np.isfinite(lost), np.nan_to_num(lost) @ kernel.T, np.nan)
-    of_twins, share = twins.estimator(felt), mean_of_known(comparison.is_sparse[rows])
-    sparse = share * np.where(of_twins.launches >= FEWEST_LAUNCHES, twins.variance(felt), np.nan)
-    if not share > 0:
-        sparse, of_twins = np.zeros((1, len(kernel))), estimate
-    elif len(lost) < FEWEST_LAUNCHES:
-        table.statements.append(sparseness.too_few_twins(len(lost)))
-    sonde, left = mean(comparison.sonde_variance), launches.variance(smooth)
-    noise = np.where(np.isfinite(space.noise), space.noise, mean(comparison.noise**2))
     table.statements += time.statements() + space.statements()
-
-    known = np.nansum(
-        np.broadcast_arrays(sonde, noise, space.error, temporal[0], sparse[0]), axis=0
+    sonde = comparison.sonde_part(rows, used, mean_of_known(of_used(comparison.sonde_variance)))
+    left, stated = (
+        Variance.of(launches.variance(smooth)),
+        launches.mean(of_used(comparison.noise) ** 2),
     )
-    elsewhere = np.nansum([jackknife_variance(part) for part in (temporal, sparse)], axis=0)
-    found = {
-        "sonde": estimate.signed_deviation(sonde),
-        "sparseness": of_twins.signed_deviation(np.where(enough, sparse, np.nan)),
-        "time": time.estimator(enough).signed_deviation(temporal),
-        "distance": space.structure.estimate.signed_deviation(space.error),
-        "smoothing": estimate.signed_deviation(launches.variance(raw) - left),
-        "noise": estimate.signed_deviation(noise),
-        "unexplained": estimate.signed_deviation(left - known, elsewhere),
+    noise = space.noise.or_up_to(0) + Variance.of(np.where(np.isnan(space.noise.value), stated, 0))
+    parts = {
+        "sparseness": _sparseness(table, lost, kernel, comparison.is_sparse[rows], seed),
+        "time": time.change,
+        "distance": space.error,
+        "noise": noise,
     }
-    for name, part in found.items():
-        table.add(f"{name}_part", part, unit, f"part of the scatter: {name}")
-    if enough.any() and (unknown := [n for n in PARTS if np.isnan(found[n].value).all()]):
+    if comparison.interference is not None:
+        parts["interference"] = Variance.of(launches.variance(of_used(comparison.interference)))
+    smoothing = Variance.of(launches.variance(raw)) - left
+    if not comparison.has_kernel:
+        parts["time"] += Variance.of(0 * left.value, down=_FITTED * time.change.value)
+    unexplained = left - sonde
+    for part in parts.values():
+        unexplained -= part.or_up_to(0)
+    if not comparison.has_kernel:
+        # The weights may also smooth away some of the mismatch, which a true kernel leaves.
+        missed = np.nan_to_num(unexplained.value + unexplained.bounds[1]).clip(0)
+        moved = Variance.of(0 * missed, down=_FITTED * np.nan_to_num(time.change.value), up=missed)
+        smoothing, unexplained = smoothing + moved, unexplained - moved
+    parts |= {"smoothing": smoothing, "unexplained": unexplained}
+    parts = {"sonde": sonde.where(sonde.value > 0)} | parts
+    for name, part in parts.items():
+        resampler = space.structure.estimate if name == "distance" else estimate
+        found = resampler.signed_deviation(part.where(enough))
+        table.add(f"{name}_part", found, unit, f"part of the scatter: {name}")
+    if enough.any() and (unknown := [n for n, one in parts.items() if np.isnan(one.value).all()]):
         table.statements.append(
             f"What is unexplained includes the parts that are unknown: {', '.join(unknown)}."
         )
     return table
+
+
+def _sparseness(
+    table: Table, lost: Floats, kernel: Floats, is_sparse: Booleans, seed: int
+) -> Variance:
+    """From the twins, for the share of the references that are sparse."""
+    if not is_sparse.any():
+        return Variance.of(np.zeros(len(kernel)))
+    if len(lost) < FEWEST_LAUNCHES:
+        table.statements.append(sparseness.too_few_twins(len(lost)))
+    twins = Launches(np.arange(len(lost)), seed)
+    felt = np.where(np.isfinite(lost), np.nan_to_num(lost) @ kernel.T, np.nan)
+    found = twins.estimator(felt)(is_sparse.mean() * twins.variance(felt), "log")
+    reach = np.nan_to_num([found.value - found.lower, found.upper - found.value])
+    return replace(Variance.of(found.value), reach=reach)
 
 
 def _lost(twins: list[tuple[Measured, Measured]], quantity: Quantity, pressure: Floats) -> Floats:

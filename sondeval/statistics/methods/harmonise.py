@@ -7,7 +7,7 @@ import numpy as np
 
 from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.error_terms import sparseness, weights
-from sondeval.statistics.pairs.comparison import on_levels
+from sondeval.statistics.pairs.comparison import Shared, on_levels, sonde_uncertainty
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import FEWEST_LAUNCHES, Launches, mean_of_known, ratio
@@ -36,7 +36,9 @@ def harmonise_method(pairs: Pairs, extras: Extras) -> Method:
         alpha = np.nan_to_num((mean_of_known(stated) / stated) ** 2, nan=1.0)
     common.add("shape", list(weights.SHAPES), "", "shape of the weights", ("shape",))
     common.add("node", nodes, "hPa", "pressure at which the weights are given", ("node",))
-    steps = count()
+    uncertainty, is_guess = sonde_uncertainty(pairs, pairs.pressure)
+    uncertainty *= raw if pairs.quantity.logarithmic else 1
+    steps, fitted = count(), 2 * len(weights.SHAPES) * max(len(extras.subsets), 1)
 
     def of(rows: Booleans) -> Table:
         launches = pairs.launches(rows, extras.seed, most=_FOLDS)
@@ -48,11 +50,12 @@ def harmonise_method(pairs: Pairs, extras: Extras) -> Method:
 
         def fits(offset: bool) -> Iterator[weights.Fit]:
             for shape in weights.SHAPES:
-                extras.progress(next(steps), 4 * len(weights.SHAPES))
+                extras.progress(next(steps) % fitted, fitted)
                 yield weights.fit_weights(levels, raw.shape[1], launches, shape, offset=offset)
 
         papers, shifted = list(fits(False)), weights.best_fit(list(fits(True)))
-        table = _table(pairs, launches, difference, alpha[rows], papers, shifted)
+        shared = Shared(uncertainty[rows], is_guess[rows])
+        table = _table(pairs, launches, difference, shared, alpha[rows], papers, shifted)
         _add_weights(table, papers[0], pairs.pressure, profiles)
         return table
 
@@ -100,6 +103,7 @@ def _table(
     pairs: Pairs,
     launches: Launches,
     difference: Floats,
+    shared: Shared,
     alpha: Floats,
     papers: list[weights.Fit],
     shifted: weights.Fit,
@@ -111,11 +115,15 @@ def _table(
     # size of the bias can tell, so the choice is made once for all the levels.
     means = {"the profile": shifted.mean, "departures from the mean": launches.mean(difference)}
     acts_on = min(means, key=lambda key: np.nansum(ratio(means[key][0] ** 2, raw[0])))
+    centred = shifted.differences + (means[acts_on][0] - shifted.mean[0])
+    table.add_bias(launches, centred, shared, unit, "harmonised reference", means[acts_on])
+    raw_bias = estimate(launches.mean(difference)).widened(
+        table.value("bias_reference_uncertainty")
+    )
     gain = np.sqrt(raw) - np.sqrt(best.square)
     for name, found, meaning in (
-        ("bias", estimate(means[acts_on]), "mean of retrieved minus harmonised reference"),
         ("scatter", estimate.deviation(shifted.variance), "its standard deviation"),
-        ("raw_bias", estimate(launches.mean(difference)), "mean of retrieved minus reference"),
+        ("raw_bias", raw_bias, "mean of retrieved minus reference"),
         ("raw_uncertainty", estimate.deviation(raw), "RMS of retrieved minus reference"),
         ("harmonised_uncertainty", estimate.deviation(best.square), "the same, once harmonised"),
         ("smoothing_uncertainty", estimate.signed_deviation(raw - best.square), "eq. 13"),

@@ -3,10 +3,11 @@
 import numpy as np
 
 from sondeval.arrays import Booleans, Floats
-from sondeval.statistics.pairs.comparison import Comparison, compare
+from sondeval.statistics.pairs.comparison import Comparison
+from sondeval.statistics.pairs.filling import zones_of
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import ratio
-from sondeval.statistics.results import Extras, Method, Table, levels_in_words
+from sondeval.statistics.results import Differences, Extras, Method, Table, levels_in_words
 
 _SEASONS = ("DJF", "MAM", "JJA", "SON")
 _POINTS_KEPT = 500
@@ -18,8 +19,8 @@ def kernel_method(pairs: Pairs, extras: Extras) -> Method:
             f"These pairs have no {' and no '.join(missing)}, which the kernel comparison needs; "
             "the method harmonise does without."
         )
-        return Method(pairs.pressure, lambda rows: Table(), refusal=refusal)
-    comparison = compare(pairs, extras.progress, swap=True)
+        return Method.refused(pairs, refusal)
+    comparison = extras.compare(pairs, swap=True)
 
     def of(rows: Booleans) -> Table:
         table = _skill(comparison, rows, extras.seed)
@@ -28,7 +29,25 @@ def kernel_method(pairs: Pairs, extras: Extras) -> Method:
         table.add("mean_kernel", kernel, "1", "mean averaging kernel", ("level", "true_level"))
         return table
 
-    return Method(pairs.pressure, of, _points(comparison, extras.seed))
+    def differences() -> dict[str, Differences]:
+        every = comparison.difference(np.ones(pairs.count, bool))
+        return {"": Differences(every, pairs.quantity.state_unit)}
+
+    common = _points(comparison, extras.seed)
+    if comparison.unmeasured_variance.any():
+        common.statements.append(_fill_in_words(pairs, extras.fill))
+    return Method(pairs.pressure, of, common, differences=differences)
+
+
+def _fill_in_words(pairs: Pairs, fill: str) -> str:
+    start = "Where a sonde did not measure,"
+    if fill == "prior":
+        return f"{start} the product's prior stands in. A wrong prior then shows as a bias."
+    if pairs.has("model"):
+        return f"{start} the weather model stands in, or else a climatology."
+    if (zones_of(pairs) >= 0).any():
+        return f"{start} a climatology stands in."
+    return f"{start} the product's prior stands in: a climatology needs the time and the latitude."
 
 
 def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
@@ -37,12 +56,12 @@ def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
     unit, launches = pairs.quantity.state_unit, pairs.launches(rows, seed)
     difference = comparison.retrieved[rows] - comparison.smoothed[rows]
     estimate = table.add_differences(
-        launches, difference, pairs.pressure, unit, "smoothed reference"
+        launches, difference, comparison.shared(rows), pairs.pressure, unit, "smoothed reference"
     )
     used = np.isfinite(difference)
 
-    def of_used(values: Floats | None) -> Floats:
-        chosen = np.full_like(difference, np.nan) if values is None else values[rows]
+    def of_used(values: Floats) -> Floats:
+        chosen = values[rows]
         chosen[~used] = np.nan
         return chosen
 
@@ -65,13 +84,17 @@ def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
     add_deviation("unmeasured_uncertainty", unmeasured, "effect of the levels that it did not")
     predicted = noise + sonde + unmeasured
     interfering: Floats | float = 0.0
-    if comparison.interference is not None:
+    if comparison.interference is not None and comparison.interference_variance is not None:
         interference = of_used(comparison.interference)
         interfering = np.nan_to_num(launches.variance(interference))
         swapped, meaning = difference - interference, "with the sonde's temperature as the prior"
-        table.add("swapped_bias", estimate(launches.mean(swapped)), unit, f"bias {meaning}")
-        add_deviation("swapped_scatter", launches.variance(swapped), f"scatter {meaning}")
         left = launches.mean(of_used(comparison.interference_variance))
+        common = np.hypot(
+            table.value("bias_reference_uncertainty"), np.nan_to_num(np.sqrt(left[0]))
+        )
+        bias = estimate(launches.mean(swapped)).widened(common)
+        table.add("swapped_bias", bias, unit, f"bias {meaning}")
+        add_deviation("swapped_scatter", launches.variance(swapped), f"scatter {meaning}")
         add_deviation("swapped_predicted_scatter", predicted + left, f"predicted scatter {meaning}")
         add_r_squared("swapped_r_squared", launches.variance(swapped))
     elif pairs.quantity.logarithmic:
@@ -87,8 +110,8 @@ def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
     table.add("measured", measured, "1", "number of pairs whose reference reached the level")
     if (filled := 2 * measured < used.sum(axis=0)).any():
         table.statements.append(
-            f"Most references did not measure {levels_in_words(pairs.pressure, filled)}. The "
-            "prior stands in for them there, so those figures validate nothing."
+            f"Most references did not measure {levels_in_words(pairs.pressure, filled)}, so the "
+            "figures there validate nothing."
         )
     return table
 

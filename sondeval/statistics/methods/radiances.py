@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,17 @@ from sondeval.statistics.results import Table, dataset_of, launches_in_words
 if TYPE_CHECKING:
     from xarray import Dataset
 
-#: An assessment's evidence, with its launch, site, sonde type and decision.
-Row = tuple["Dataset", Hashable, str, str, str]
+
+class Row(NamedTuple):
+    """An assessment's evidence. ``uncertainty`` is that of the sonde's temperature, in K."""
+
+    evidence: "Dataset"
+    launch: Hashable
+    site: str
+    sonde_type: str
+    decision: str
+    uncertainty: float = 0.0
+
 
 _POOLS = 20
 _EVERYTHING = "all pairs"
@@ -37,9 +46,11 @@ class _Sums:
 
     def __init__(self) -> None:
         self.launches: dict[Hashable, int] = {}
+        self.uncertainty, self.count = 0.0, 0
         self.pools: dict[int, Floats] = defaultdict(lambda: np.zeros((3, CHANNEL_COUNT), "f4"))
 
-    def add(self, launch: Hashable, channel: Integers, kelvin: Floats) -> None:
+    def add(self, launch: Hashable, channel: Integers, kelvin: Floats, uncertainty: float) -> None:
+        self.uncertainty, self.count = self.uncertainty + uncertainty, self.count + 1
         pool = self.pools[self.launches.setdefault(launch, len(self.launches)) % _POOLS]
         pool[:, channel - 1] += np.ones_like(kelvin), kelvin, kelvin**2
 
@@ -50,7 +61,13 @@ class _Sums:
         having = (sums[:, 0] > 0).sum(axis=0)
         estimate = Jackknife(having, having)
         variance = ratio(np.maximum(squares - ratio(total**2, count), 0), count - 1)
-        return count[0].astype(int), estimate(ratio(total, count)), estimate.deviation(variance)
+        bias = estimate(ratio(total, count)).widened(self.shared(channel))
+        return count[0].astype(int), bias, estimate.deviation(variance)
+
+    def shared(self, channel: Integers) -> Floats:
+        """A CO₂ channel follows the air's temperature. In the window the skin's is fitted."""
+        sensed = in_band(channel_wavenumber(channel), "carbon_dioxide")
+        return np.where(sensed, self.uncertainty / max(self.count, 1), np.nan)
 
 
 def radiance_statistics(rows: Iterable[Row]) -> "Dataset":
@@ -61,14 +78,14 @@ def radiance_statistics(rows: Iterable[Row]) -> "Dataset":
     """
     sums: dict[tuple[str, bool], _Sums] = defaultdict(_Sums)
     seen, simulated = np.zeros(CHANNEL_COUNT + 1, bool), False
-    for evidence, launch, site, sonde_type, decision in rows:
+    for evidence, launch, site, sonde_type, decision, uncertainty in (Row(*row) for row in rows):
         if "observed" not in evidence:
             continue
         channel, kelvin = _residuals(evidence)
         seen[channel], simulated = True, simulated or bool(evidence.attrs.get("simulated"))
         for group in (_EVERYTHING, f"site {site}", f"sonde type {sonde_type or 'unknown'}"):
             for accepted in {False, decision == "accept"}:
-                sums[group, accepted].add(launch, channel, kelvin)
+                sums[group, accepted].add(launch, channel, kelvin, uncertainty)
     channel, common = np.flatnonzero(seen), Table()
     groups = sorted({group for group, _ in sums})
     if len(channel):
@@ -81,6 +98,7 @@ def radiance_statistics(rows: Iterable[Row]) -> "Dataset":
     return dataset_of(
         common,
         tables,
+        {"selection": ("all", "accepted")},
         title="Observed minus calculated radiances" + (" (simulated data)" if simulated else ""),
         source=f"sondeval {__version__}",
         method="radiance",
@@ -135,6 +153,9 @@ def _table(groups: list[_Sums], channel: Integers) -> Table:
     axes = ("group", "channel")
     table.add("count", counts, "1", "number of spectra", axes)
     table.add("launches", launches, "1", "number of launches", axes[:1])
+    shared = np.array([sums.shared(channel) for sums in groups], "f4")
+    meaning = "standard uncertainty that all sondes share, in the CO₂ band"
+    table.add("bias_reference_uncertainty", shared, "K", meaning, axes)
     for name, each, meaning in (
         ("bias", means, "mean"),
         ("scatter", scatters, "standard deviation"),

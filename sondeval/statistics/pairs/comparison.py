@@ -1,29 +1,46 @@
 """Every pair on the retrieval's levels: regridded, smoothed, and with the sonde's uncertainty."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from sondeval.arrays import Booleans, Floats
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.errors import InputError
 from sondeval.profiles.atmosphere import pressure_altitude
-from sondeval.progress import Progress
+from sondeval.progress import Progress, no_progress
+from sondeval.statistics.pairs import filling
 from sondeval.statistics.pairs.curves import Curves, interpolated
-from sondeval.statistics.pairs.quantities import TEMPERATURE
+from sondeval.statistics.pairs.quantities import TEMPERATURE, Quantity
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.regridding import cell_means, regridded
-from sondeval.statistics.pairs.resampling import ratio
+from sondeval.statistics.pairs.resampling import Variance, membership, ratio
 
 _CORRELATION_KM = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shared:
+    """The part of each row's reference uncertainty that other launches may have in common.
+
+    No file says how much of a flight's correlated error is the flight's own, so all of it counts.
+    """
+
+    uncertainty: Floats
+    is_guess: Booleans
+
+    def scaled(self, factor: Floats | float) -> "Shared":
+        return Shared(factor * self.uncertainty, self.is_guess)
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """By matchup and level, in the state's unit; NaN where there is nothing.
 
-    ``smoothed`` is ĝ, or ``regridded`` again where the pairs have no kernel. The sonde's
-    variances have been through the kernel: ``sonde_variance`` is that of what it measured, and
-    ``unmeasured_variance`` that of the prior which stands in for the rest. ``interference`` is
+    ``smoothed`` is ĝ, or ``regridded`` again where the pairs have no kernel; ``model`` is the same
+    of the weather model. The sonde's variances have been through the kernel: ``sonde_variance`` is
+    that of what it measured, and ``unmeasured_variance`` that of what stands in for the rest.
+    ``is_guess`` marks the rows whose sonde states no uncertainty of its own. ``interference`` is
     G K_T (T_sonde − T_prior), with ``interference_variance`` from the sonde's temperature.
     """
 
@@ -34,13 +51,16 @@ class Comparison:
     smoothed: Floats
     sonde_uncertainty: Floats
     sonde_variance: Floats
+    unmeasured_variance: Floats
     noise: Floats
     is_sparse: Booleans
+    is_guess: Booleans
+    model: Floats | None = None
     degrees_of_freedom: Floats | None = None
-    unmeasured_variance: Floats | None = None
     interference: Floats | None = None
     interference_variance: Floats | None = None
-    #: By decision (not accepted, accepted): the kernels' sums, and the rows that went into them.
+    #: Each row's cell; and by cell the kernels' sums, and the rows that went into them.
+    cell: Integers = field(default_factory=lambda: np.zeros(0, int))
     kernel_sums: Floats = field(default_factory=lambda: np.zeros(0))
     kernel_counts: Floats = field(default_factory=lambda: np.zeros(0))
 
@@ -49,36 +69,70 @@ class Comparison:
         measured = np.isfinite(self.regridded[rows])
         return np.where(measured, self.retrieved[rows] - self.smoothed[rows].astype(float), np.nan)
 
+    def shared(self, rows: Booleans, *, smoothed: bool = True) -> Shared:
+        if not smoothed:
+            return Shared(self.sonde_uncertainty[rows], self.is_guess[rows])
+        variance = self.sonde_variance[rows] + self.unmeasured_variance[rows]
+        return Shared(np.sqrt(variance), self.is_guess[rows])
+
+    def sonde_part(self, rows: Booleans, used: Booleans, variance: Floats) -> Variance:
+        """What the sondes add to the scatter, from their mean ``variance`` by level.
+
+        Only what they state counts, though a guess may be right. An error that all launches share
+        adds no scatter, so the part may also be nothing.
+        """
+        each = np.where(used, self.sonde_uncertainty[rows] ** 2, np.nan)
+        share = ratio(np.nansum(each[~self.is_guess[rows]], axis=0), np.nansum(each, axis=0))
+        stated = variance * np.nan_to_num(share)
+        return Variance.of(stated, down=stated, up=variance - stated)
+
     def mean_kernel(self, rows: Booleans) -> Floats:
-        """On the file's levels, for all the rows or the accepted; the identity if there is none."""
+        """On the file's levels, over the rows' cells; the identity if there is none."""
         if not self.has_kernel:
             return np.eye(len(self.pairs.pressure))
-        used = slice(None) if rows.all() else slice(1, None)
+        used = np.unique(self.cell[rows])
         sums, counts = self.kernel_sums[used].sum(axis=0), self.kernel_counts[used].sum(axis=0)
         return np.nan_to_num(ratio(sums, counts[:, None]))
 
 
-def compare(pairs: Pairs, progress: Progress, *, swap: bool = False) -> Comparison:
-    """``swap`` asks for the temperature's interference too, where the file has what that needs."""
+def compare(
+    pairs: Pairs,
+    progress: Progress = no_progress,
+    *,
+    fill: str = "best",
+    subsets: Sequence[Booleans] = (),
+    swap: bool = False,
+    model: bool = False,
+) -> Comparison:
+    """``subsets`` are the rows whose mean kernels will be asked for.
+
+    ``swap`` asks for the temperature's interference too, and ``model`` for the weather model,
+    where the file has what they need.
+    """
     has_kernel = pairs.has("averaging_kernel") and pairs.has("prior")
     needed = ("cross_kernel", "temperature_prior", "reference_temperature")
     swap = swap and has_kernel and all(map(pairs.has, needed))
-    size = len(pairs.pressure)
+    size, cell = len(pairs.pressure), np.zeros(pairs.count, int)
+    for subset in subsets:
+        cell = np.unique(2 * cell + subset, return_inverse=True)[1]
     arrays: dict[str, np.ndarray] = {}
-    sums, counts = np.zeros((2, size, size)), np.zeros((2, size))
+    sums, counts = np.zeros((cell.max() + 1, size, size)), np.zeros((cell.max() + 1, size))
+    zones = filling.zones_of(pairs) if has_kernel and fill == "best" else None
     for rows in pairs.batches(progress):
-        batch = _Batch(pairs, rows)
-        found = batch.plain()
+        batch = _Batch(pairs, rows, None if zones is None else zones[rows])
+        found, kernel = batch.plain(), None
         if has_kernel:
             kernel = batch.kernel("averaging_kernel")
             found |= batch.smoothed(kernel, found) | (batch.interference() if swap else {})
             usable = np.isfinite(found["smoothed"] + found["retrieved"])
-            if not usable.all():
-                kernel = np.where(usable[:, :, None], kernel, 0)
-            kernel = batch.on_common_levels(kernel)
-            decided = np.stack([~pairs.accepted[rows], pairs.accepted[rows]]).astype("f4")
-            sums += np.tensordot(decided, kernel, 1)
-            counts += decided @ usable
+            common = kernel if usable.all() else np.where(usable[:, :, None], kernel, 0)
+            common = batch.on_common_levels(common).reshape(len(usable), -1)
+            cells, within = np.unique(cell[rows], return_inverse=True)
+            members = membership(within, len(cells))
+            sums[cells] += (members @ common).reshape(-1, size, size)
+            counts[cells] += members @ usable
+        if model:
+            found["model"] = batch.model(kernel)
         for name, values in found.items():
             if name not in arrays:
                 kind = bool if values.dtype == bool else "f4"
@@ -87,13 +141,29 @@ def compare(pairs: Pairs, progress: Progress, *, swap: bool = False) -> Comparis
     if not has_kernel:
         arrays |= {"smoothed": arrays["regridded"]}
         arrays |= {"sonde_variance": arrays["sonde_uncertainty"] ** 2}
-    return Comparison(pairs, has_kernel, kernel_sums=sums, kernel_counts=counts, **arrays)
+        arrays |= {"unmeasured_variance": np.zeros_like(arrays["smoothed"])}
+    return Comparison(
+        pairs, has_kernel, cell=cell, kernel_sums=sums, kernel_counts=counts, **arrays
+    )
 
 
 def sonde_correlation(pressure: Floats) -> Floats:
     """Of a sonde's correlated error, over 30 km (Borger 2018, appendix A)."""
     height = pressure_altitude(pressure)
     return np.exp(-np.abs(np.subtract.outer(height, height)) / _CORRELATION_KM)
+
+
+def sonde_uncertainty(pairs: Pairs, pressure: Floats) -> tuple[Floats, Booleans]:
+    """By matchup at these levels, with no kernel; and the rows where it is a guess."""
+    parts, guesses = [], []
+    for rows in pairs.batches():
+        values, is_guess = pairs.sonde_uncertainty(rows)
+        parts.append(np.full((len(is_guess), len(pressure)), np.nan, "f4"))
+        if values is not None:
+            curves = Curves.of(pairs.read("reference_pressure", rows), values)
+            parts[-1][curves.count > 0] = cell_means(curves, pressure)[curves.count > 0]
+        guesses.append(is_guess)
+    return np.concatenate(parts), np.concatenate(guesses)
 
 
 def on_levels(pairs: Pairs, name: str) -> Floats:
@@ -108,12 +178,15 @@ def on_levels(pairs: Pairs, name: str) -> Floats:
 
 
 class _Batch:
-    def __init__(self, pairs: Pairs, rows: slice) -> None:
-        self.pairs, self.rows, self.quantity = pairs, rows, pairs.quantity
+    """Without ``zones`` the prior stands in where the sonde did not measure."""
+
+    def __init__(self, pairs: Pairs, rows: slice, zones: Integers | None) -> None:
+        self.pairs, self.rows, self.quantity, self.zones = pairs, rows, pairs.quantity, zones
         self.sonde_pressure = pairs.read("reference_pressure", rows)
         state = self.quantity.state(pairs.read("reference", rows))
         self.reference = Curves.of(self.sonde_pressure, state)
-        self.uncertainty = self.curves("reference_uncertainty")
+        stated, self.is_guess = pairs.sonde_uncertainty(rows)
+        self.uncertainty = None if stated is None else Curves.of(self.sonde_pressure, stated)
         self.own_levels = pairs.has("true_pressure")
         self.true_pressure = self._filled_levels() if self.own_levels else pairs.pressure
         self.correlation = sonde_correlation(pairs.pressure)
@@ -129,8 +202,41 @@ class _Batch:
         return filled
 
     def curves(self, name: str) -> Curves | None:
-        values = self.pairs.optional(name, self.rows)
-        return None if values is None else Curves.of(self.sonde_pressure, values)
+        if (values := self.pairs.optional(name, self.rows)) is None:
+            return None
+        state = self.quantity.state(values) if name == "model" else values
+        return Curves.of(self.sonde_pressure, state)
+
+    def _completed(
+        self, quantity: Quantity, sonde: Curves, values: Floats, prior: Floats
+    ) -> tuple[Floats, Floats]:
+        """``values`` less the prior on the true levels, and the uncertainty of the fill."""
+        lacking = np.isnan(values) & np.isfinite(prior)
+        uncertainty = quantity.unmeasured * lacking
+        if self.zones is not None and lacking.any():
+            model = self.curves("model" if quantity is self.quantity else "model_temperature")
+            warmth = self.curves("reference_temperature") if quantity.logarithmic else None
+            best = filling.best_estimate(quantity, sonde, model, self.zones, warmth)
+            filled, doubt = best(np.broadcast_to(np.log(self.true_pressure), values.shape))
+            lacking &= np.isfinite(filled)
+            values = np.where(lacking, filled, values)
+            uncertainty = np.where(lacking, doubt, uncertainty)
+        return np.nan_to_num(values - prior), uncertainty
+
+    def _smooth(self, kernel: Floats, departure: Floats) -> Floats:
+        prior = self.quantity.state(self.pairs.read("prior", self.rows))
+        return prior + (kernel @ departure[:, :, None].astype("f4"))[:, :, 0]
+
+    def model(self, kernel: Floats | None) -> Floats:
+        """The weather model, treated as the sonde is; NaN at the levels that it does not reach."""
+        curves, logarithmic = self.curves("model"), self.quantity.logarithmic
+        assert curves is not None
+        plain = regridded(curves, self.pairs.pressure, logarithmic=logarithmic)
+        if kernel is None:
+            return plain
+        values = regridded(curves, self.true_pressure, logarithmic=logarithmic)
+        departure, _ = self._completed(self.quantity, curves, values, self._true_prior())
+        return np.where(np.isfinite(plain), self._smooth(kernel, departure), np.nan)
 
     def _regridded(self, pressure: Floats) -> tuple[Floats, Floats]:
         values = regridded(self.reference, pressure, logarithmic=self.quantity.logarithmic)
@@ -146,6 +252,7 @@ class _Batch:
             "sonde_uncertainty": uncertainty,
             "noise": np.full_like(values, np.nan) if noise is None else noise,
             "is_sparse": self.reference.is_sparse,
+            "is_guess": self.is_guess,
         }
 
     def _true_prior(self) -> Floats:
@@ -166,20 +273,20 @@ class _Batch:
         )
 
     def smoothed(self, kernel: Floats, plain: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """ĝ = xa + A (g − xa) and A S Aᵀ, with g = xa where unmeasured (eqs. 13 and A4)."""
+        """ĝ = xa + A (g − xa) and A S Aᵀ, with g filled in where unmeasured (eqs. 13 and A4)."""
         values, uncertainty = plain["regridded"], plain["sonde_uncertainty"]
         if self.own_levels:
             values, uncertainty = self._regridded(self.true_pressure)
         measured = np.isfinite(values)
-        departure = np.nan_to_num(values - self._true_prior())
-        prior = self.quantity.state(self.pairs.read("prior", self.rows))
-        smoothed = prior + (kernel @ departure[:, :, None].astype("f4"))[:, :, 0]
+        prior = self._true_prior()
+        departure, of_fill = self._completed(self.quantity, self.reference, values, prior)
+        smoothed = self._smooth(kernel, departure)
         smoothed[~measured.any(axis=1)] = np.nan
         freedom = np.nansum(np.diagonal(kernel, 0, 1, 2), axis=1)
         return {
             "smoothed": smoothed,
             "sonde_variance": self._through(kernel, np.where(measured, uncertainty, 0)),
-            "unmeasured_variance": self._through(kernel, self.quantity.unmeasured * ~measured),
+            "unmeasured_variance": self._through(kernel, of_fill),
             "degrees_of_freedom": np.where(np.isfinite(smoothed).any(axis=1), freedom, np.nan),
         }
 
@@ -192,11 +299,12 @@ class _Batch:
             _uncertainty(stated, self.true_pressure, values),
             np.isfinite(values),
         )
-        departure = np.nan_to_num(values - self.pairs.read("temperature_prior", self.rows))
+        prior = self.pairs.read("temperature_prior", self.rows)
+        departure, of_fill = self._completed(TEMPERATURE, curves, values, prior)
         return {
             "interference": (kernel @ departure[:, :, None])[:, :, 0],
             "interference_variance": self._through(kernel, np.where(measured, uncertainty, 0))
-            + self._through(kernel, TEMPERATURE.unmeasured * ~measured),
+            + self._through(kernel, of_fill),
         }
 
     def _through(self, kernel: Floats, uncertainty: Floats) -> Floats:

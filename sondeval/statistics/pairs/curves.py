@@ -98,6 +98,13 @@ class Cuts:
         nearest = np.minimum(self.position - start, end - self.position)
         return (end - start <= _WIDEST_GAP) | (nearest <= _REACH)
 
+    @property
+    def nearest(self) -> tuple[Floats, Floats]:
+        """The position and the value of the curve's own point that is nearest."""
+        (start, end), (first, last) = map(self._ends, (self.curves.position, self.curves.values))
+        is_first = self.position - start < end - self.position
+        return np.where(is_first, start, end), np.where(is_first, first, last)
+
     def _between(self, whole: Floats, part: Floats) -> Floats:
         """From the integrals over whole segments, and over the part of one before each position."""
         # The padding is long, and would drown the rest in rounding error.

@@ -54,13 +54,26 @@ def quantity_named(name: str) -> Quantity:
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """Top first, in the quantity's unit. Uncertainties are the correlated parts, of the state."""
+    """Top first, in the quantity's unit. Uncertainties are the correlated parts, of the state.
+
+    Where the sounding states none, they are those that are usual for its type of sonde.
+    """
 
     pressure: Floats
     values: Floats
     uncertainty: Floats
     temperature: Floats
     temperature_uncertainty: Floats
+
+
+def states_uncertainty(sounding: Sounding, quantity: Quantity) -> bool:
+    """Whether it does so for most of the levels at which it is believed."""
+    name = "relative_humidity" if quantity.logarithmic else "temperature"
+    used = np.isfinite(getattr(sounding, quantity.name))
+    if quantity.logarithmic:
+        used &= sounding.pressure >= _HIGHEST_CAPACITIVE
+    given = (getattr(sounding, f"{name}{part}_uncertainty") for part in ("", "_correlated"))
+    return any(2 * np.isfinite(one[used]).sum() > used.sum() for one in given if one is not None)
 
 
 def measured(sounding: Sounding, quantity: Quantity, step: float = _BIN) -> Measured:
@@ -75,6 +88,7 @@ def measured(sounding: Sounding, quantity: Quantity, step: float = _BIN) -> Meas
         uncertainty = _relative_uncertainty(sounding, of_temperature)
     known = np.isfinite(temperature) | np.isfinite(values)
     bins = np.floor(np.log(pressure[known]) / step)
+    bins[-1:] += 1  # the lowest level keeps its own pressure, which is the ground's
     # A bin with a hole would put the mean of its values at the wrong pressure.
     _, group = np.unique(2 * bins + np.isfinite(values[known]), return_inverse=True)
     columns = [

@@ -25,6 +25,8 @@ _PROFILES: dict[str, tuple[tuple[str, ...], str]] = {
     "retrieved": (_LEVEL, "quantity"),
     "reference_pressure": (_SONDE, "pressure"),
     "reference": (_SONDE, "quantity"),
+    "model": (_SONDE, "quantity"),
+    "model_temperature": (_SONDE, "temperature"),
     "prior": (_LEVEL, "quantity"),
     "averaging_kernel": (_LEVEL + _TRUE, ""),
     "cross_kernel": (_LEVEL + _TRUE, ""),
@@ -35,6 +37,7 @@ _PROFILES: dict[str, tuple[tuple[str, ...], str]] = {
     "retrieved_noise": (_LEVEL, "uncertainty"),
     "retrieved_temperature": (_LEVEL, "temperature"),
     "reference_uncertainty": (_SONDE, "uncertainty"),
+    "reference_uncertainty_guess": (_SONDE, "uncertainty"),
     "reference_temperature": (_SONDE, "temperature"),
     "reference_temperature_uncertainty": (_SONDE, ""),
 }
@@ -111,6 +114,19 @@ class Pairs:
         for start in range(0, self.count, step):
             progress(start, self.count)
             yield slice(start, min(start + step, self.count))
+
+    def sonde_uncertainty(self, rows: slice) -> tuple[Floats | None, Booleans]:
+        """As stated, or else as guessed from the type of sonde; and the rows of the guesses."""
+        stated = self.optional("reference_uncertainty", rows)
+        guess = self.optional("reference_uncertainty_guess", rows)
+        if guess is None and attribute(self._file, "source").startswith("sondeval"):
+            # Release 1 wrote both as one variable, and nothing tells them apart.
+            stated, guess = None, stated
+        if guess is None:
+            return stated, np.zeros(rows.stop - rows.start, bool)
+        stated = np.full_like(guess, np.nan) if stated is None else stated
+        is_guess = np.asarray(np.isnan(stated).all(axis=1) & np.isfinite(guess).any(axis=1))
+        return np.where(is_guess[:, None], guess, stated), is_guess
 
     def optional(self, name: str, rows: slice) -> Floats | None:
         return self.read(name, rows) if self.has(name) else None
@@ -206,11 +222,21 @@ class Pairs:
     def launches(self, rows: Booleans, seed: int, most: int = 200) -> Launches:
         return Launches(self.launch[rows], seed, most, self.time[rows])
 
+    def is_among(self, name: str, *wanted: str) -> Booleans:
+        """Where the label ``name`` is one of these, in any case of letters."""
+        if (labels := self.labels(name)) is None:
+            return np.zeros(self.count, bool)
+        return np.isin(np.char.lower(labels.names), wanted)[labels.index]
+
     @cached_property
     def accepted(self) -> Booleans:
-        if (labels := self.labels("decision")) is None:
-            return np.zeros(self.count, bool)
-        return np.isin(np.char.lower(labels.names), ("accept", "accepted"))[labels.index]
+        return self.is_among("decision", "accept", "accepted")
+
+    @cached_property
+    def has_retrieval(self) -> Booleans:
+        """False for a matchup at which the product gave nothing."""
+        parts = [np.isfinite(self.read("retrieved", rows)).any(axis=1) for rows in self.batches()]
+        return np.concatenate(parts)
 
     @cached_property
     def time(self) -> Floats:

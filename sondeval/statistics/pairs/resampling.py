@@ -15,6 +15,15 @@ from sondeval.arrays import Booleans, Floats, Integers
 FEWEST_LAUNCHES = 5
 _FEWEST_BLOCKS = 10
 _ROWS_AT_ONCE = 2000
+#: However long the weather lasts, the blocks count as so many independent ones.
+_FEWEST_SPELLS = 2.5
+#: A sample that lacks the rare large errors shows both too small a variance and too little doubt
+#: of it. So the interval of a variance reaches this much further up than down.
+_UNSEEN_TAIL = 1.25
+#: In seconds: about how long one spell of weather lasts.
+_SPELL = 4 * 86400.0
+#: Standard deviations to either end of a 95 % interval.
+REACH = 1.96
 
 Scale = Literal["linear", "log", "logit"]
 _SCALES: Mapping[Scale, tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]] = {
@@ -37,9 +46,59 @@ class Estimate:
         ends = {name: increasing(getattr(self, name)) for name in ("value", "lower", "upper")}
         return replace(self, **ends)
 
+    def widened(self, uncertainty: Floats) -> "Estimate":
+        """With an independent standard ``uncertainty``. NaN adds nothing."""
+        reach = REACH * np.nan_to_num(uncertainty)
+        lower = self.value - np.hypot(self.value - self.lower, reach)
+        return replace(
+            self, lower=lower, upper=self.value + np.hypot(self.upper - self.value, reach)
+        )
+
 
 class SignedRoot(Estimate):
     """A deviation that is negative where the estimate of its variance is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Variance:
+    """Samples of a variance by level, with the doubts that resampling the launches cannot show.
+
+    Each doubt is (2, level): how far down and how far up the truth may lie. A ``reach`` holds it
+    95 times in 100, so reaches add in quadrature. ``bounds`` may be met, so they add in full.
+    """
+
+    samples: Floats
+    reach: Floats
+    bounds: Floats
+
+    @classmethod
+    def of(
+        cls, samples: Floats, *, down: Floats | float = 0.0, up: Floats | float = 0.0
+    ) -> "Variance":
+        """``down`` and ``up`` are its bounds."""
+        samples = np.atleast_2d(samples)
+        none = np.zeros((2, samples.shape[1]))
+        return cls(samples, none, np.nan_to_num(np.array([none[0] + down, none[1] + up])))
+
+    @property
+    def value(self) -> Floats:
+        return self.samples[0]
+
+    def where(self, known: Booleans) -> "Variance":
+        return replace(self, samples=np.where(known, self.samples, np.nan))
+
+    def or_up_to(self, most: Floats | float) -> "Variance":
+        """Where it is unknown it counts as nothing, yet may be as much as ``most``."""
+        known = np.isfinite(self.samples).all(axis=0)
+        kept = Variance(*(np.where(known, np.nan_to_num(part), 0) for part in vars(self).values()))
+        return kept + Variance.of(0 * kept.value, up=np.where(known, 0, most))
+
+    def __add__(self, other: "Variance") -> "Variance":
+        reach = np.hypot(self.reach, other.reach)
+        return Variance(self.samples + other.samples, reach, self.bounds + other.bounds)
+
+    def __sub__(self, other: "Variance") -> "Variance":
+        return self + Variance(-other.samples, other.reach[::-1], other.bounds[::-1])
 
 
 class Launches:
@@ -58,7 +117,9 @@ class Launches:
         _, first, self.launch = np.unique(launch, return_index=True, return_inverse=True)
         self.count = len(first)
         rank = np.random.default_rng(seed).permutation(self.count)
-        if time is not None and np.isfinite(time).all():
+        self.spells = 0.0
+        if time is not None and len(time) and np.isfinite(time).all():
+            self.spells = spells_in(time)
             rank[np.argsort(time[first], kind="stable")] = np.arange(self.count)
             most = min(most, max(round(self.count**0.5), _FEWEST_BLOCKS))
         self.groups = max(min(self.count, most), 1)
@@ -104,40 +165,104 @@ class Launches:
 
     def estimator(self, values: Floats) -> "Jackknife":
         """For samples that rest on the finite entries of ``values``."""
-        return Jackknife(
-            self.having(values), (self.group_sums(values, np.isfinite) > 0).sum(axis=0)
-        )
+        groups = (self.group_sums(values, np.isfinite) > 0).sum(axis=0)
+        return Jackknife(self.having(values), groups, self.spells)
 
 
 @dataclass(frozen=True, eq=False)
 class Jackknife:
-    """Turns samples into an estimate, given the launches and groups behind each column."""
+    """Turns samples into an estimate, given the launches and groups behind each column.
+
+    ``spells`` counts the spells of weather that the groups span, if they are in order of time.
+    They may then share their weather, which the interval allows for.
+    """
 
     launches: Integers
     groups: Integers
+    spells: float = 0.0
 
-    def __call__(
-        self, samples: Floats, scale: Scale = "linear", other_variance: Floats | float = 0.0
-    ) -> Estimate:
-        """Student's interval about the first sample. ``other_variance`` is of other inputs."""
+    def __call__(self, samples: Floats, scale: Scale = "linear") -> Estimate:
+        """Student's interval about the first sample."""
         forth, back = _SCALES[scale]
         groups = np.maximum(self.groups, 2)
         value = np.where(self.launches >= FEWEST_LAUNCHES, samples[0], np.nan)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             centre = forth(value)
             moves = np.where(samples[1:] == value, 0, forth(samples[1:]) - centre)
-            error = np.sqrt((groups - 1) / groups * (moves**2).sum(axis=0) + other_variance)
+            error = np.sqrt((groups - 1) / groups * (moves**2).sum(axis=0))
+            if self.spells:
+                error *= _lasting(moves)
             error = np.where(np.isfinite(value + error) & (self.groups > 1), error, np.nan)
             reach = stdtrit(groups - 1, 0.975) * error
-            return Estimate(value, back(centre - reach), back(centre + reach), error)
+            up = reach if scale == "linear" else _UNSEEN_TAIL * reach + self._unseen(moves)
+            return Estimate(value, back(centre - reach), back(centre + up), error)
+
+    def _unseen(self, moves: Floats) -> Floats | float:
+        """How far a variance may fall short, because the mean has taken up some of the weather.
+
+        The jackknife's estimate of that bias holds for independent groups. Here it is scaled from
+        the groups to the spells, and doubled for its own doubt.
+        """
+        if not self.spells:
+            return 0.0
+        return -2 * moves.sum(axis=0).clip(None, 0) * (self.groups - 1) / self.spells
 
     def deviation(self, variance: Floats) -> Estimate:
         return self(np.sqrt(variance), "log")
 
-    def signed_deviation(self, variance: Floats, other_variance: Floats | float = 0.0) -> Estimate:
+    def signed_deviation(self, variance: Variance | Floats) -> Estimate:
         """Of a difference of variances, which may be negative."""
-        roots = self(variance, "linear", other_variance).mapped(signed_root)
-        return SignedRoot(**vars(roots))
+        if not isinstance(variance, Variance):
+            variance = Variance.of(variance)
+        found = self(variance.samples)
+        down = found.value - found.lower
+        # As on a logarithmic scale, as far as that still has a meaning near zero.
+        scale = np.maximum(np.maximum(found.value, down), 1e-300)
+        unseen = self._unseen(variance.samples[1:] - variance.samples[0])
+        up = scale * np.expm1(np.minimum((_UNSEEN_TAIL * down + unseen) / scale, 3))
+        down, up = np.hypot([down, up], variance.reach) + variance.bounds
+        ends = replace(found, lower=found.value - down, upper=found.value + up)
+        return SignedRoot(**vars(ends.mapped(signed_root)))
+
+    def median(self, launches: Launches, values: Floats) -> Estimate:
+        """A jackknife fails for a median, but not for the share below it (Woodruff 1952)."""
+        ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
+        if not len(ordered):
+            return self(np.full((1, len(count)), np.nan))
+
+        def quantile(share: Floats) -> Floats:
+            place = np.nan_to_num(share).clip(0, 1) * np.maximum(count - 1, 0)
+            below, above = (
+                ordered[end(place).astype(int), np.arange(len(count))].astype(float)
+                for end in (np.floor, np.ceil)
+            )
+            return np.where(np.isnan(share), np.nan, below + (above - below) * (place % 1))
+
+        middle = quantile(np.full(len(count), 0.5))
+        below = launches.sums(values, lambda part: 1.0 * (part <= middle))
+        share = self(ratio(below, launches.sums(values, np.isfinite)))
+        return share.mapped(lambda end: quantile(0.5 + end - share.value))
+
+
+def spells_in(time: Floats) -> float:
+    return 1 + float(np.ptp(time)) / _SPELL
+
+
+def _lasting(moves: Floats) -> float:
+    """How much larger an error is than it seems, where each block resembles the one before.
+
+    The blocks are taken as a Markov series, whose correlation is the mean of all the columns'.
+    """
+    count = len(moves)
+    if count < FEWEST_LAUNCHES:
+        return 1.0
+    centred = moves - moves.mean(axis=0)
+    each = ratio((centred[1:] * centred[:-1]).sum(axis=0), (centred**2).sum(axis=0))
+    measured = float(np.nan_to_num(mean_of_known(each), nan=-1))
+    # A short series shows too little of its correlation (Kendall 1954).
+    correlation = np.clip(measured + (1 + 3 * measured) / count, 0, 1)
+    spells = max(count * (1 - correlation) / (1 + correlation), _FEWEST_SPELLS)
+    return float(np.sqrt((count - 1) / (spells - 1)))
 
 
 def membership(group: Integers, groups: int) -> csr_array:

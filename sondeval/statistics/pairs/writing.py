@@ -15,17 +15,23 @@ from sondeval._version import __version__
 from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.files import written_whole
+from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.retrieved import RetrievedProfile
 from sondeval.profiles.sounding import Sounding
 from sondeval.spectra.observations import View
-from sondeval.statistics.pairs.quantities import Quantity, measured, quantity_named
+from sondeval.statistics.pairs.quantities import (
+    Quantity,
+    measured,
+    quantity_named,
+    states_uncertainty,
+)
 
 VERSION_ATTRIBUTE = "sondeval_pairs_version"
 VERSION = 1
 
 _ROWS_AT_ONCE = 256
 _GRIDS_FOR_THE_MEDIAN = 1001
-_SAME_LEVEL = 1e-5  # in ln p
+_SAME_LEVEL, _NEAR_LEVEL = 1e-5, 0.01  # in ln p
 _TIME = "seconds since 1970-01-01 00:00:00 UTC"
 _LEVEL, _TRUE, _SONDE = ("level",), ("true_level",), ("reference_level",)
 
@@ -43,7 +49,10 @@ _VARIABLES: dict[str, tuple[tuple[str, ...], str, str]] = {
     "temperature_prior": (_TRUE, "K", "prior temperature on the retrieval's own levels"),
     "reference_pressure": (_SONDE, "hPa", "pressure of the reference"),
     "reference": (_SONDE, "{unit}", "reference profile"),
-    "reference_uncertainty": (_SONDE, "{state}", "correlated standard uncertainty"),
+    "reference_uncertainty": (_SONDE, "{state}", "correlated uncertainty, as the sonde states"),
+    "reference_uncertainty_guess": (_SONDE, "{state}", "usual for a sonde that states none"),
+    "model": (_SONDE, "{unit}", "a weather model's profile"),
+    "model_temperature": (_SONDE, "K", "temperature of the weather model"),
     "reference_temperature": (_SONDE, "K", "temperature of the reference"),
     "reference_temperature_uncertainty": (_SONDE, "K", "its correlated standard uncertainty"),
     "degrees_of_freedom": ((), "1", "trace of the kernel on the retrieval's own levels"),
@@ -54,6 +63,9 @@ _VARIABLES: dict[str, tuple[tuple[str, ...], str, str]] = {
     "longitude": ((), "degrees_east", "longitude of the footprint"),
     "satellite_zenith_angle": ((), "degree", "satellite zenith angle"),
     "solar_zenith_angle": ((), "degree", "solar zenith angle"),
+    "land_fraction": ((), "1", "share of the footprint that is land"),
+    "cloud_fraction": ((), "1", "share of the footprint that is cloudy"),
+    "quality": ((), "K", "the product's quality indicator for this quantity"),
     "distance": ((), "km", "distance of the footprint from the sonde"),
     "time_offset": ((), "s", "overpass minus launch"),
     "site": ((), "", "name of the site"),
@@ -62,12 +74,18 @@ _VARIABLES: dict[str, tuple[tuple[str, ...], str, str]] = {
     "sonde_type": ((), "", "type of the sonde"),
     "recipe": ((), "", "how the reference was made"),
     "decision": ((), "", "decision in force on the reference's adequacy"),
+    "cause": ((), "", "why the pair is not accepted"),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """One retrieval and its reference. Members of one ``launch`` share a sonde."""
+    """One retrieval and its reference. Members of one ``launch`` share a sonde.
+
+    ``retrieved`` is None where the product gave nothing usable, which counts against its yield.
+    ``cause`` says why the pair is not accepted. ``model`` is a weather model's profile, and is by
+    default the reference's ``top_up``.
+    """
 
     matchup: int
     launch: int
@@ -81,7 +99,9 @@ class Member:
     time_offset_s: float
     simulated: bool
     reference: Sounding
-    retrieved: RetrievedProfile
+    retrieved: RetrievedProfile | None
+    cause: str | None = None
+    model: Sounding | None = None
 
 
 @dataclass
@@ -96,15 +116,17 @@ class _Survey:
     examples: dict[str, Any] = field(default_factory=dict)
 
     def note(self, row: dict[str, Any]) -> None:
+        self.count += 1
+        self.reference_levels = max(self.reference_levels, len(row["reference"]))
+        self.examples |= row
+        if "retrieved" not in row:
+            return
         grid, grids = row["true_pressure"], self.deepest_grids
         self.same_levels &= not grids or np.array_equal(grid, grids[0])
         if grids and len(grid) > len(grids[0]):
             grids.clear()
         if (not grids or len(grid) == len(grids[0])) and len(grids) < _GRIDS_FOR_THE_MEDIAN:
             grids.append(grid)
-        self.count += 1
-        self.reference_levels = max(self.reference_levels, len(row["reference"]))
-        self.examples |= row
 
 
 def write_pairs(path: Path | str, quantity: str, members: Iterable[Member]) -> None:
@@ -115,17 +137,19 @@ def write_pairs(path: Path | str, quantity: str, members: Iterable[Member]) -> N
     """
     kind, survey = quantity_named(quantity), _Survey()
     with tempfile.TemporaryFile() as spool:
-        last_reference, of_reference = None, {}
+        last, of_reference = None, {}
         for member in members:
-            if member.reference is not last_reference:
-                last_reference, of_reference = member.reference, _reference(member.reference, kind)
-            row = _facts(member) | _retrieval(member.retrieved, kind) | of_reference
+            references = member.reference, member.model or member.reference.top_up
+            if references != last:
+                last, of_reference = references, _reference(*references, kind)
+            row = _facts(member) | of_reference
+            if member.retrieved:
+                row |= _retrieval(member.retrieved, kind)
             survey.note(row)
-            survey.simulated |= (
-                member.simulated or member.reference.simulated or member.retrieved.simulated
-            )
+            parts = (member, member.retrieved, *references)
+            survey.simulated |= any(part.simulated for part in parts if part)
             pickle.dump(row, spool)
-        if not survey.count:
+        if not survey.deepest_grids:
             raise InputError("there are no pairs to write")
         spool.seek(0)
         with written_whole(Path(path)) as scratch:
@@ -135,13 +159,15 @@ def write_pairs(path: Path | str, quantity: str, members: Iterable[Member]) -> N
 
 
 def _facts(member: Member) -> dict[str, Any]:
-    view, profile = member.view, member.retrieved
+    view = member.view
     numbers = {
         "time": view.time.timestamp(),
         "latitude": view.latitude,
         "longitude": view.longitude,
         "satellite_zenith_angle": view.satellite_zenith_angle,
         "solar_zenith_angle": view.solar_zenith_angle,
+        "land_fraction": view.land_fraction,
+        "cloud_fraction": view.cloud_fraction,
         "distance": member.distance_km,
         "time_offset": member.time_offset_s,
     }
@@ -149,23 +175,42 @@ def _facts(member: Member) -> dict[str, Any]:
     return {
         "matchup_id": int(member.matchup),
         "launch": int(member.launch),
-        "product": f"{profile.product} {profile.version}".strip(),
+        **({} if member.cause is None else {"cause": str(member.cause)}),
         **{name: str(getattr(member, name) or "") for name in named},
         **{name: float(value) for name, value in numbers.items() if value is not None},
     }
 
 
-def _reference(sounding: Sounding, quantity: Quantity) -> dict[str, Any]:
-    sonde = measured(sounding, quantity)
+def _reference(sounding: Sounding, model: Sounding | None, quantity: Quantity) -> dict[str, Any]:
+    sonde, is_stated = measured(sounding, quantity), states_uncertainty(sounding, quantity)
     row = {
         "reference_pressure": sonde.pressure,
         "reference": sonde.values,
-        "reference_uncertainty": sonde.uncertainty,
+        "reference_uncertainty": np.where(is_stated, sonde.uncertainty, np.nan),
+        "reference_uncertainty_guess": np.where(is_stated, np.nan, sonde.uncertainty),
     }
     if quantity.logarithmic:
         row["reference_temperature"] = sonde.temperature
         row["reference_temperature_uncertainty"] = sonde.temperature_uncertainty
+    if model:
+        row = _with_model(row, model, quantity)
     return {name: values.astype("f4") for name, values in row.items()}
+
+
+def _with_model(row: dict[str, Any], model: Sounding, quantity: Quantity) -> dict[str, Any]:
+    """The model's levels join the sonde's wherever the sonde has none nearby."""
+    own = row["reference_pressure"]
+    away = np.abs(np.log(model.pressure[:, None] / own)).min(axis=1, initial=np.inf)
+    added = model.pressure[away > _NEAR_LEVEL]
+    pressure = np.append(own, added)
+    order = np.argsort(pressure)
+    row = {name: np.append(values, np.nan * added)[order] for name, values in row.items()}
+    row["reference_pressure"] = pressure = pressure[order]
+    temperature = interpolate(model.pressure, model.temperature, pressure)
+    if not quantity.logarithmic:
+        return row | {"model": temperature}
+    water = interpolate(model.pressure, quantity.state(1e6 * model.water_vapour), pressure)
+    return row | {"model": np.exp(water), "model_temperature": temperature}
 
 
 def _retrieval(profile: RetrievedProfile, quantity: Quantity) -> dict[str, Any]:
@@ -179,7 +224,10 @@ def _retrieval(profile: RetrievedProfile, quantity: Quantity) -> dict[str, Any]:
     if profile.product == "musica":  # the error that it states is its noise
         error, noise = None, error
     prior = None if prior is None else scale * prior
+    quality = profile.humidity_quality if quantity.logarithmic else profile.temperature_quality
     row = {
+        "product": f"{profile.product} {profile.version}".strip(),
+        "quality": None if quality is None else float(quality),
         "true_pressure": profile.pressure,
         "retrieved": scale * getattr(profile, quantity.name),
         "prior": prior,
@@ -252,6 +300,8 @@ def _create(file: netCDF4.Dataset, name: str, example: Any, quantity: Quantity) 
 
 def _on_levels(row: dict[str, Any], pressure: Floats, quantity: Quantity) -> dict[str, Any]:
     """Interpolation is of the state, so it commutes with the kernel."""
+    if "retrieved" not in row:
+        return row
     own, wanted = np.log(row["true_pressure"]), np.log(pressure)
     place = np.interp(wanted, own, np.arange(len(own)))
     upper, lower = np.floor(place).astype(int), np.ceil(place).astype(int)
@@ -270,8 +320,8 @@ def _on_levels(row: dict[str, Any], pressure: Floats, quantity: Quantity) -> dic
 def _block(variable: Any, batch: list[dict[str, Any]]) -> Any:
     name = variable.name
     if variable.ndim == 1:
-        kind = object if variable.dtype is str else variable.dtype
-        return np.array([row.get(name, np.nan) for row in batch], kind)
+        kind, blank = (object, "") if variable.dtype is str else (variable.dtype, np.nan)
+        return np.array([row.get(name, blank) for row in batch], kind)
     block = np.full((len(batch), *variable.shape[1:]), np.nan, "f4")
     for line, row in zip(block, batch, strict=True):
         if name in row:

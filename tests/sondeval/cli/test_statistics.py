@@ -79,3 +79,24 @@ def test_unusable_input_exits_2_and_names_the_cause(run, pairs, tmp_path, saved)
         code, out, err = run("statistics", *words, "--method", "kernel", "--json")
         assert (code, out) == (2, "")
         assert cause in err
+
+
+def test_a_split_and_another_product_are_given_with_their_yield(run, run_json, pairs, tmp_path):
+    file = xarray.load_dataset(pairs).drop_encoding()
+    file = file.assign(land_fraction=1.0 * (file.launch < 15))
+    file.to_netcdf(pairs)
+    file.assign(retrieved=1.1 * file.retrieved).to_netcdf(other := tmp_path / "other.nc")
+    words = ("statistics", pairs, "--split", "surface", "--against", other, "--method")
+    found = run_json(*words, "kernel", "--fill", "prior")
+    assert (found["split"], list(found["classes"]), found["pairs"]) == (
+        "surface",
+        ["land", "sea"],
+        240,
+    )
+    land = found["classes"]["land"]
+    assert (land["pairs"], land["accepted"]["yield"]) == (60, pytest.approx(2 / 3))
+    assert land["bias_difference"] == pytest.approx([-np.log(1.1)] * 12, abs=1e-5)
+    code, out, _ = run(*words, "layers")
+    assert code == 0
+    assert "Accepted pairs, surface: sea (120 of 180 matchups, a yield of 67 %)" in out
+    assert "Total column in kg/m²" in out

@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from benchmarks.accuracy import coverage, weathers
 from sondeval import View
 from sondeval.simulation.ensembles import append
 from sondeval.statistics.pairs.writing import Member
@@ -18,6 +19,13 @@ def changed(path, model, launches, change=None, without=(), seed=0):
     axes = {name: block[name][0] if name in block else ("matchup",) for name in arrays}
     kept = {name: (axes[name], values) for name, values in arrays.items() if name not in without}
     return append(path, model.quantity, kept)
+
+
+def known(path, weather, method, launches, seed=0):
+    """A method's result for all pairs in one of the benchmark's weathers, and its truths."""
+    trial = coverage.in_weather(weathers.simulated(weathers.SIMULATED[weather]), method)
+    result, truths = trial(path, launches, seed)
+    return result.sel(selection="all"), truths
 
 
 def member(number, reference, retrieved, **changes):

@@ -56,6 +56,9 @@ def test_every_method_gives_numbers_or_says_why_not(path, case):
         xarray.testing.assert_equal(stored, found)
         has_numbers = "bias" in stored and bool(stored.bias.sel(selection="all").count())
         assert has_numbers or statements(stored), method
+        if case == "whole":
+            for name in ("median_bias", "robust_scatter", "bias_reference_uncertainty"):
+                assert stored[name].count() == stored.bias.count(), (method, name)
         drawn = panels(method, stored)
         json.dumps([plotly_figure(panel) for panel in drawn], allow_nan=False)
         if case in ("whole", "holes"):

@@ -4,17 +4,16 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_discrete_lyapunov
 
-from benchmarks.accuracy import coverage, real_statistics
+from benchmarks.accuracy import real_statistics
 from sondeval.profiles import humidity
 from sondeval.simulation.ensembles import Linear, append, mean_temperature, sounding
 from sondeval.statistics.error_terms.persistence import HOUR, Series, fit_persistence, series_of
 from sondeval.statistics.pairs.quantities import TEMPERATURE
-from tests.sondeval.statistics.support import NOON, changed
+from tests.sondeval.statistics.support import NOON, changed, known
 
 
 def test_it_finds_every_part_of_a_known_ensemble(path):
-    result, truths = coverage.vam(path, 3000, 0)
-    every = result.sel(selection="all")
+    every, truths = known(path, "as assumed", "vam", 3000)
     for name, truth in truths.items():
         assert every[name].mean() == pytest.approx(np.mean(truth), abs=0.05), name
     model, off = Linear(), ~np.eye(12, dtype=bool)
@@ -35,18 +34,18 @@ def test_b_is_the_step_of_a_markov_series_whatever_its_seasons():
     step = np.array([[0.8, 0.3], [-0.1, 0.5]])
     series = markov(step, 6000, 0)
     seasons = 20 * np.sin(2 * np.pi * series.time / (365.25 * 24 * HOUR))[:, None]
-    fit = fit_persistence(Series(series.site, series.time, series.values + seasons)).whole
-    assert fit.regression(6 * HOUR) == pytest.approx(step, abs=0.03)
-    assert fit.error(6 * HOUR) == pytest.approx(np.eye(2), abs=0.06)
+    fit = fit_persistence(Series(series.site, series.time, series.values + seasons))
+    assert fit.lags[0] == 6 * HOUR
+    assert np.eye(2) - fit.forgetting(0) == pytest.approx(step, abs=0.03)
+    assert fit.error(0) == pytest.approx(np.eye(2), abs=0.06)
     still = solve_discrete_lyapunov(step, np.eye(2))
     backwards = still @ step.T @ np.linalg.inv(still)
-    assert fit.regression(-6 * HOUR) == pytest.approx(backwards, abs=0.03)
-    assert fit.error(0) == pytest.approx(0, abs=1e-9)
+    assert np.eye(2) - fit.forgetting(0, backwards=True) == pytest.approx(backwards, abs=0.03)
 
 
 def test_a_series_shorter_than_its_levels_gives_the_right_size():
     errors = [
-        np.diag(fit_persistence(markov(0.6 * np.eye(60), 24, seed)).whole.error(6 * HOUR)).mean()
+        np.diag(fit_persistence(markov(0.6 * np.eye(60), 24, seed)).error(0)).mean()
         for seed in range(3)
     ]
     assert np.mean(errors) == pytest.approx(1, rel=0.2)
@@ -64,9 +63,9 @@ def test_flights_of_two_sites_are_never_paired():
         )
         for n in range(60)
     ]
-    fit = fit_persistence(series_of(flights, TEMPERATURE, pressure)).whole
+    fit = fit_persistence(series_of(flights, TEMPERATURE, pressure))
     assert fit.lags[0] == 12 * HOUR
-    assert np.diag(fit.change(12 * HOUR)).mean() == pytest.approx(2, rel=0.2)
+    assert np.diag(fit.change(0)).mean() == pytest.approx(2, rel=0.2)
 
 
 def test_an_overpass_that_does_not_repeat_is_screened_out(path, every):
@@ -102,4 +101,4 @@ def test_darwins_change_in_six_hours_is_that_of_its_flights(shared):
     steps = np.diff(series.values, axis=0)[np.diff(series.time) < 8 * HOUR]
     found = real_statistics.non_coincidence(flights, TEMPERATURE)
     assert found["change"] == pytest.approx(np.sqrt(np.nanmean(steps**2)), rel=0.1)
-    assert found["error_at_30_minutes"] < found["error"] < found["variability"]
+    assert found["change_in_30_minutes"] < found["error"] < found["variability"]

@@ -4,7 +4,7 @@ import pytest
 from benchmarks.accuracy import coverage
 from sondeval.simulation.ensembles import Blurred, Linear, sounding
 from sondeval.statistics.analysis import analyse
-from tests.sondeval.statistics.support import changed
+from tests.sondeval.statistics.support import changed, known
 
 
 def test_layers_find_the_truth_and_judge_it(path):
@@ -40,8 +40,7 @@ def test_a_bias_is_inconsistent_and_a_clean_sweep_keeps_an_interval(path, every)
 
 
 def test_the_budget_closes(path):
-    result, truths = coverage.budget(path, 3000, 0)
-    every, parts = result.sel(selection="all"), Linear().variances
+    (every, truths), parts = known(path, "as assumed", "budget", 3000), Linear().variances
     del truths["unexplained_part"]
     truths |= {f"{name}_part": np.sqrt(parts[name]) for name in ("sonde", "noise", "distance")}
     for name, truth in truths.items():

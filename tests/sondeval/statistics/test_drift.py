@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy.false_alarms import flagged
-from sondeval.simulation.ensembles import Linear
+from sondeval.simulation.ensembles import START, Linear
 from sondeval.statistics.analysis import analyse, drift_flags, findings
 from sondeval.statistics.changes import changes
 from tests.sondeval.statistics.support import changed
@@ -39,6 +39,51 @@ def test_a_bad_batch_is_flagged_at_its_own_site_only(path):
     assert (group, start) == ("site North", datetime(2024, 3, 1, tzinfo=UTC))
     assert float(result.flag_size[0]) == pytest.approx(-0.9 * 2, abs=0.25)
     assert message in findings({("temperature", "drift"): result})
+
+
+def year(path, change, latitudes, days=365):
+    """A launch a day at each of the sites, where ``change`` is of the day and the site's number."""
+
+    def place(arrays):
+        day, site = np.divmod(arrays["launch"], len(latitudes))
+        arrays["time"] = START + 86400.0 * day
+        arrays["site"], arrays["latitude"] = site.astype(str), np.array(latitudes, float)[site]
+        arrays["platform"] = np.full(len(day), "Metop-B")
+        arrays["retrieved"] += change(day, site)[:, None]
+
+    model = Linear(footprints=1, lag_h=0, levels=4, refinement=1)
+    result = analyse(changed(path, model, days * len(latitudes), place), "drift")
+    return [(group, (start.timestamp() - START) / 86400) for group, start, _ in drift_flags(result)]
+
+
+def season(day, site):
+    return (0.8 - 0.5 * site) * np.sin(2 * np.pi * day / 365.25)
+
+
+@pytest.mark.parametrize("latitudes", [[50], [50, 45, 55], [60, 0, -40]])
+@pytest.mark.parametrize("days", [150, 365])
+def test_a_seasonal_cycle_is_no_change(path, latitudes, days):
+    alike = days < 240 and latitudes == [50, 45, 55]
+    assert year(path, lambda day, site: season(day, 0 if alike else site), latitudes, days) == []
+
+
+def test_a_sites_step_shows_through_the_seasons(path):
+    found = year(path, lambda day, site: season(day, 0) + (site == 1) * (day >= 200), [50, 45, 55])
+    assert found == [("site 1", pytest.approx(200, abs=3))]
+
+
+def test_a_step_that_all_sites_share_is_the_satellites(path):
+    found = year(path, lambda day, site: season(day, 0) + (day >= 200), [50, 45, 55])
+    assert found == [("satellite Metop-B", pytest.approx(200, abs=3))]
+
+
+@pytest.mark.parametrize(("size", "flags"), [(0.01, 0), (0.3, 1)])
+def test_a_change_must_be_large_enough_to_matter(path, size, flags):
+    def step(arrays):
+        arrays["retrieved"][120:] += size
+
+    exact = Linear(footprints=1, lag_h=0, radius_km=0, noise=0.002, sonde=0)
+    assert len(drift_flags(analyse(changed(path, exact, 240, step), "drift"))) == flags
 
 
 def test_a_site_that_joins_is_no_change_of_the_satellite(path):

@@ -20,14 +20,14 @@ def test_it_finds_the_known_truth(path, every, quantity):
     assert result.degrees_of_freedom.values == pytest.approx(np.trace(model.kernel), abs=1e-5)
 
 
-def test_above_burst_the_prior_stands_in_with_five_kelvin(path, every):
+def test_with_borgers_fill_the_prior_stands_in_with_five_kelvin(path, every):
     model = Linear(footprints=1, sonde=0)
 
     def burst(arrays):
         arrays["reference"][arrays["reference_pressure"] < model.pressure[4] - 1] = np.nan
         arrays["retrieved"][:] = model.mean
 
-    result = every(changed(path, model, 8, burst), "kernel")
+    result = every(changed(path, model, 8, burst), "kernel", fill="prior")
     sonde = model.block(np.arange(8), np.random.default_rng(0))["reference"][1][:, 12::3]
     expected = -(sonde - model.mean[4:]).mean(axis=0) @ model.kernel[:, 4:].T
     assert result.bias.values == pytest.approx(expected, abs=1e-3)

@@ -81,3 +81,11 @@ def test_the_setting_survives_json():
 def test_an_unusable_setting_is_refused(value, cause):
     with pytest.raises(InputError, match=cause):
         Policy(channel_bias_k=value)
+
+
+def test_a_bias_that_the_sondes_may_share_is_not_proposed_for_the_co2_band():
+    result = radiance_statistics((*row[:5], 0.25) for row in radiance_rows(60, 0))
+    window = in_band(result.wavenumber.values, "window")
+    assert [channel for channel, _ in proposed_bias(result)] == result.channel.values[
+        window
+    ].tolist()

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+import xarray
 from scipy import stats
 
-from benchmarks.accuracy import coverage
+from benchmarks.accuracy import coverage, weathers
+from sondeval.simulation.ensembles import Linear
 from sondeval.statistics.pairs.resampling import Launches
 from sondeval.statistics.results import Table
+from tests.sondeval.statistics.support import changed
 
 
 def test_the_interval_of_a_mean_is_students():
@@ -31,9 +34,25 @@ def test_dated_launches_go_into_blocks_of_consecutive_ones():
 
 @pytest.mark.parametrize("method", ["kernel", "radiance"])
 def test_intervals_cover_the_truth_about_95_times_in_100(method):
-    found = coverage.scores(coverage.TRIALS[method], 30, range(40))
+    """With sondes that have no error, since the bias's interval takes theirs to be shared."""
+    exact = weathers.simulated({0.0: Linear("water_vapour", sonde=0)})
+    trial = coverage.in_weather(exact, method) if method == "kernel" else coverage.radiance
+    found = coverage.scores(trial, 30, range(40))
     assert 0.9 < found["bias"].coverage < 0.99
     assert 0.9 < found["scatter"].coverage < 0.99
+
+
+def test_the_median_and_the_robust_scatter_are_scipys_and_ignore_outliers(path, every):
+    def wild(arrays):
+        arrays["retrieved"][::20] += 30
+
+    model = Linear(footprints=1, lag_h=0, radius_km=0, spread=0, sonde=0)
+    result = every(changed(path, model, 400, wild), "kernel")
+    difference = xarray.load_dataset(path).retrieved.values - model.mean
+    assert result.median_bias.values == pytest.approx(np.median(difference, axis=0), abs=1e-3)
+    expected = stats.median_abs_deviation(difference, scale="normal")
+    assert result.robust_scatter.values == pytest.approx(expected, abs=1e-3)
+    assert result.robust_scatter.max() < 0.7 < 5 < result.scatter.min()
 
 
 @pytest.mark.parametrize(("variance", "root", "statements"), [(4.0, 2, 0), (-4.0, -2, 1)])

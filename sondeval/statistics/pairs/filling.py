@@ -1,0 +1,102 @@
+"""What stands in for a sonde where it did not measure, and how uncertain that is.
+
+A kernel reaches past the sonde's ends, so the fill has a part in every smoothed level near them.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from sondeval.arrays import Booleans, Floats, Integers
+from sondeval.profiles import humidity
+from sondeval.profiles.atmosphere import STANDARD_LAYERS
+from sondeval.profiles.climatology import climate_zone, shipped_climatology
+from sondeval.statistics.pairs.curves import Curves
+from sondeval.statistics.pairs.quantities import Quantity
+from sondeval.statistics.pairs.reading import Pairs
+
+#: From positions in ln p, as (row, level), to the state there and its standard uncertainty.
+Profile = Callable[[Floats], tuple[Floats, Floats]]
+
+#: In ln p: how far a departure from the background is carried on. In K or ln q: a model's error.
+_MEMORY = {"temperature": 0.7, "water_vapour": 0.25}
+_MODEL_ERROR = {"temperature": 1.0, "water_vapour": 0.4}
+#: Just above any tropopause the air is nearly as dry as at this pressure, in hPa.
+_DRY_STRATOSPHERE = 70.0
+_STRATOSPHERIC_WATER_ERROR = 0.5
+#: The WMO's tropopause: the air cools by under 4 K in the next 2 km, which is 0.3 in ln p.
+_STABLE_DEPTH, _STABLE_COOLING, _LOWEST_TROPOPAUSE = 0.3, 4.0, 500.0
+
+
+def zones_of(pairs: Pairs) -> Integers:
+    """Each pair's climate zone, or −1 where its latitude or its time is unknown."""
+    latitude = pairs.fact("latitude")
+    months = np.nan_to_num(pairs.time).astype("datetime64[s]").astype("datetime64[M]").astype(int)
+    zones = np.vectorize(climate_zone)(np.nan_to_num(latitude), months % 12 + 1)
+    return np.where(np.isfinite(latitude + pairs.time), zones, -1)
+
+
+def best_estimate(
+    quantity: Quantity, sonde: Curves, model: Curves | None, zone: Integers, warmth: Curves | None
+) -> Profile:
+    """The model where there is one and else the climatology, joined to the sonde without a step.
+
+    ``warmth`` is the sonde's temperature, for water vapour. The result is NaN where a row has
+    neither a model nor a ``zone``.
+    """
+    background: Profile = partial(_climate, quantity, zone, _tropopause(sonde, warmth))
+    if model:
+        background = partial(_joined, quantity, model, _MODEL_ERROR[quantity.name], background)
+
+    def profile(position: Floats) -> tuple[Floats, Floats]:
+        values, uncertainty = _joined(quantity, sonde, 0.0, background, position)
+        if warmth:
+            # The background knows nothing of how cold this flight's air was.
+            cuts = warmth.cut(position)
+            known = cuts.measured & (position < np.log(_LOWEST_TROPOPAUSE))
+            most = humidity.from_frostpoint(np.where(known, cuts.values, 300), np.exp(position))
+            values = np.where(known, np.minimum(values, np.log(1e6 * most)), values)
+        return values, uncertainty
+
+    return profile
+
+
+def _tropopause(sonde: Curves, warmth: Curves | None) -> Floats:
+    """The top of the humidity in ln p, where that is at or above the tropopause; else −∞."""
+    if warmth is None:
+        return np.full(len(sonde.count), -np.inf)
+    top = np.where(sonde.count > 0, sonde.top, 0)
+    cuts = warmth.cut(np.transpose([top - _STABLE_DEPTH, top]))
+    stable: Booleans = cuts.measured.all(axis=1) & (np.diff(cuts.values)[:, 0] < _STABLE_COOLING)
+    return np.where(stable & (top < np.log(_LOWEST_TROPOPAUSE)), top, -np.inf)
+
+
+def _climate(
+    quantity: Quantity, zone: Integers, tropopause: Floats, position: Floats
+) -> tuple[Floats, Floats]:
+    """A zone's mean blurs the tropopause, so above a flight's own the water is stratospheric."""
+    uncertainty = np.full(position.shape, quantity.unmeasured)
+    means = shipped_climatology().means["h2o" if quantity.logarithmic else "temperature"]
+    if quantity.logarithmic:
+        means, dry = np.log(1e6 * means), np.log(_DRY_STRATOSPHERE)
+        position = np.where(position <= tropopause[:, None], np.minimum(position, dry), position)
+        uncertainty[position <= dry] = _STRATOSPHERIC_WATER_ERROR
+    values = np.full(position.shape, np.nan)
+    for index, mean in enumerate(means):
+        values[zone == index] = np.interp(position[zone == index], np.log(STANDARD_LAYERS), mean)
+    return values, uncertainty
+
+
+def _joined(
+    quantity: Quantity, curves: Curves, error: float, background: Profile, position: Floats
+) -> tuple[Floats, Floats]:
+    """The curves, whose ``error`` is given. Beyond them their last departure dies away."""
+    cuts = curves.cut(position)
+    (end, last), exists = cuts.nearest, (curves.count > 0)[:, None]
+    end = np.where(exists, end, position)
+    usual, uncertainty = background(position)
+    kept = exists * np.exp(-np.abs(position - end) / _MEMORY[quantity.name])
+    values = usual + kept * np.nan_to_num(last - background(end)[0])
+    uncertainty = np.sqrt((kept * error) ** 2 + (1 - kept**2) * uncertainty**2)
+    return np.where(cuts.measured, cuts.values, values), np.where(cuts.measured, error, uncertainty)
