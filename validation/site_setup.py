@@ -26,6 +26,19 @@ def emissivity(site: Site, view: sondeval.View) -> sondeval.Emissivity | None:
     return surface_emissivity(site.surface, view.satellite_zenith_angle) if site.surface else None
 
 
+def retrieval(
+    site: Site, spectrum: sondeval.Spectrum, sounding: sondeval.Sounding
+) -> sondeval.Retrieval:
+    """The sonde gives the pressure at the ground and nothing else, so it stays independent."""
+    lowest = float(sounding.pressure[-1])
+    return sondeval.retrieve(
+        spectrum,
+        model=fast_model(site),
+        emissivity=emissivity(site, spectrum.view),
+        surface_pressure=lowest if lowest >= sondeval.Policy().required_surface_hpa else None,
+    )
+
+
 @lru_cache(maxsize=4)
 def _own_model(sha256: str) -> FastModel:
     with storage.local_path("settings", sha256) as path:

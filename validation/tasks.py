@@ -88,7 +88,6 @@ def _request_assessments(ids: Sequence[int], priority: int, draft_id: int | None
 
 @job("retrieve_footprint")
 def retrieve_footprint(matchup_id: int) -> None:
-    """The sonde gives the pressure at the ground and nothing else, so it stays independent."""
     matchup = Matchup.objects.select_related("site", "footprint").get(pk=matchup_id)
     site, footprint = matchup.site, matchup.footprint
     model = site_setup.fast_model(site)
@@ -97,13 +96,7 @@ def retrieve_footprint(matchup_id: int) -> None:
     done = footprint.retrievals.filter(**key, inputs=inputs)
     if done.exists():
         return
-    spectrum, lowest = footprint.spectrum(), float(matchup.sounding().pressure[-1])
-    result = sondeval.retrieve(
-        spectrum,
-        model=model,
-        emissivity=site_setup.emissivity(site, spectrum.view),
-        surface_pressure=lowest if lowest >= sondeval.Policy().required_surface_hpa else None,
-    )
+    result = site_setup.retrieval(site, footprint.spectrum(), matchup.sounding())
     if profile := sondeval.characterised(result):
         retrieval = footprints.stored_retrieval(profile)
     else:

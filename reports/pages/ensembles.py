@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any, cast
 
 from django.contrib import messages
@@ -50,6 +51,9 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     if every := results.of_run(run):
         if (shown := every.get(request.GET.get("show", next(iter(every))))) is None:
             raise Http404
+        split, subset = request.GET.get("by", ""), request.GET.get("class", "")
+        shown = replace(shown, split=split if split in shown.splits else "")
+        shown = replace(shown, subset=subset if subset in shown.classes else "")
         context |= {"results": every.values(), "shown": shown}
         context["figures"] = list(map(drawn, shown.panels()))
     return render(request, "reports/run.html", context)

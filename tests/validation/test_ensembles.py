@@ -1,19 +1,24 @@
+import io
+from dataclasses import replace
 from datetime import date, timedelta
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 import xarray
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from collocations import storage
-from collocations.models import Footprint, Matchup, Network, Site
-from harness.made_files import pair_of_day, sounding_file
+from collocations import arrays, storage
+from collocations.models import Footprint, Matchup, Network, Retrieval, Site
+from harness.made_files import pair_of_day, sounding_file, spectrum_file
+from sondeval.simulation import sodankyla
 from sondeval.simulation.sodankyla import OVERPASS
 from validation import verdicts
-from validation.ensembles import computing, runs
+from validation.ensembles import computing, frozen, runs
+from validation.ensembles import members as run_members
 from validation.ensembles.selection import Selection
-from validation.models import Ensemble, EnsembleRun
+from validation.models import Ensemble, EnsembleRun, Verdict
 
 DAY = OVERPASS.date()
 
@@ -31,6 +36,7 @@ def members(ensemble, now=OVERPASS + timedelta(days=3), **changes):
 
 def test_each_criterion_takes_a_matchup_in_or_leaves_it_out(ensemble, matchup):
     Footprint.objects.update(solar_zenith_angle=None)
+    Retrieval.objects.update(temperature_quality=1.5)
     Site.objects.update(network=(network := Network.objects.create(name="Ours")))
     cases = {
         "first_day": (DAY, DAY + timedelta(days=1)),
@@ -46,6 +52,8 @@ def test_each_criterion_takes_a_matchup_in_or_leaves_it_out(ensemble, matchup):
         "season": ("JJA", "DJF"),
         "decision": ("accept", "reject"),
         "simulated": (True, False),
+        "worst_temperature_quality": (2, 1),
+        "worst_humidity_quality": (None, 9),
     }
     for name, (fitting, other) in cases.items():
         assert members(ensemble, **{name: fitting}) == [matchup.pk], name
@@ -98,7 +106,7 @@ def test_a_run_makes_no_query_for_each_matchup(ensemble, send):
 
 
 def test_a_run_shows_its_progress_and_stops_when_cancelled(ensemble, work, monkeypatch):
-    run, seen, analyse = runs.start(ensemble), [], computing.analysis.analyse
+    run, seen, analyse = runs.start(ensemble), [], computing.analysis.analyse_splits
 
     def cancel_at_the_second_method(*arguments, **options):
         seen.append(EnsembleRun.objects.values_list("status", "progress").get())
@@ -107,7 +115,7 @@ def test_a_run_shows_its_progress_and_stops_when_cancelled(ensemble, work, monke
         return analyse(*arguments, **options)
 
     monkeypatch.setattr(runs, "_SECONDS_BETWEEN_REPORTS", -1)
-    monkeypatch.setattr(computing.analysis, "analyse", cancel_at_the_second_method)
+    monkeypatch.setattr(computing.analysis, "analyse_splits", cancel_at_the_second_method)
     work()
     run.refresh_from_db()
     assert [status for status, _ in seen] == ["running"] * 2
@@ -126,3 +134,70 @@ def test_a_schedule_starts_one_run_for_each_time(ensemble, work):
         assert ensemble.runs.filter(status="done").count() == count
     last = ensemble.runs.latest("id")
     assert last.selection["end"] == last.scheduled_for.isoformat()
+
+
+@pytest.mark.parametrize("stated", [None, 0.1])
+def test_the_uncertainty_that_a_recipe_guessed_does_not_pass_for_a_stated_one(send, stated):
+    levels = len(sodankyla.truth().pressure)
+    send(spectrum_file())
+    send(sounding_file(temperature_uncertainty=stated and np.full(levels, stated)))
+    run = EnsembleRun(selection={"simulated": True}, **frozen.freeze(Selection(True)))
+    (member,) = run_members.pairs(run, ("member",), lambda: None)
+    assert Matchup.objects.get().sounding().temperature_uncertainty is not None
+    assert (member.reference.temperature_uncertainty is not None) == bool(stated)
+
+
+@pytest.mark.slow
+def test_a_run_splits_compares_and_collocates_three(send, work, client, reviewer, monkeypatch):
+    """Of seven days, one is cloudy and one has no retrieval. The other product is 1 K warmer."""
+    monkeypatch.delitem(computing.analysis.METHODS, "harmonise")  # it would take most of the time
+    for day in range(7):
+        launch_time = sodankyla.truth().launch_time + timedelta(days=day)
+        model = sounding_file(0.8 + day / 20, launch_time=launch_time, instrument="ERA5")
+        for file in (model, *pair_of_day(day)):
+            send(file)
+    first, *_, last = own = list(Retrieval.objects.order_by("id"))
+    for one in own:
+        profile = replace(one.profile(), product="eumetsat", version="6")
+        profile = replace(profile, temperature=profile.temperature + 1)
+        facts = {"product": "eumetsat", "profile_sha256": arrays.save_retrieved(profile)}
+        Retrieval.objects.create(
+            footprint=one.footprint, in_force=True, usable=True, simulated=True, **facts
+        )
+    Retrieval.objects.filter(pk=last.pk).update(usable=False, profile_sha256="")
+    cloudy = Verdict.objects.filter(matchup__footprint=first.footprint)
+    cloudy.update(decision="inconclusive", cause="cloud")
+
+    client.force_login(reviewer)
+    form = {"name": "Both", "simulated": True, "product": "sondeval", "fill": "best"}
+    added = "/admin/validation/ensemble/add/"
+    assert "with itself" in client.post(added, form | {"other_product": "sondeval"}).text
+    client.post(added, form | {"other_product": "eumetsat", "splits": ["surface"]})
+    (ensemble,) = client.get("/api/v1/ensembles/").json()["results"]
+    assert (ensemble["other_product"], ensemble["splits"]) == ("eumetsat", ["surface"])
+    for splits, code in ((["colour"], 400), (["cloud"], 201)):
+        asked = {"ensemble": ensemble["id"], "splits": splits}
+        assert client.post("/api/v1/runs/", asked, "application/json").status_code == code
+    work()
+    (run,) = client.get("/api/v1/runs/").json()["results"]
+    assert (run["status"], run["matchups"]) == ("done", 6)
+    assert "of 7 matchups, 86 % have a retrieval, 86 % also a sound" in run["findings"][-1]
+
+    def result(name):
+        return xarray.load_dataset(io.BytesIO(client.get(run["files"][name]).getvalue()))
+
+    compared = result("temperature-products").sel(selection="sound")
+    assert compared.shared_pairs == 6
+    assert compared.bias_difference.mean() == pytest.approx(-1, abs=1e-3)
+    by_cloud = result("water_vapour-layers-by-cloud")
+    assert by_cloud.pairs.sel(selection="all").values.tolist() == [6, 5, 1]
+    triple = result("water_vapour-triple").sel(selection="all")
+    middle = triple.isel(level=np.abs(triple.pressure.values - 500).argmin())
+    assert middle.model_error == pytest.approx(np.log(0.8 + np.arange(6) / 20).std(ddof=1), rel=0.2)
+    assert "line_strength" in result("water_vapour-error_budget").source
+    for name in EnsembleRun.objects.get().results:
+        show, _, split = name.partition("-by-")
+        for subset in ("", "clear")[: 1 + bool(split)]:
+            page = client.get(f"/runs/{run['id']}/", {"show": show, "by": split, "class": subset})
+            assert page.context["shown"].file_name == name
+            assert page.context["figures"], name

@@ -18,11 +18,17 @@ from core.rest.fields import Files, Row, Words
 from core.rest.negotiation import NETCDF, WhateverIsAccepted
 from core.rest.resources import Resource
 from core.rest.schema import downloads
+from sondeval.statistics.analysis import SPLITS
 from validation.ensembles import runs
 from validation.models import Ensemble, EnsembleRun
 
 
+class Splits(serializers.ListField):
+    child = serializers.ChoiceField(list(SPLITS))
+
+
 class EnsembleSerializer(serializers.ModelSerializer):
+    splits = Splits()
     network = serializers.CharField(source="network.name", allow_null=True)
 
     class Meta:
@@ -45,6 +51,12 @@ class EnsembleSerializer(serializers.ModelSerializer):
             "decision",
             "simulated",
             "schedule",
+            "worst_temperature_quality",
+            "worst_humidity_quality",
+            "other_product",
+            "other_version",
+            "splits",
+            "fill",
         ]
 
 
@@ -78,6 +90,7 @@ class RunSerializer(serializers.ModelSerializer):
 
 class NewRunSerializer(serializers.Serializer):
     ensemble = Row(queryset=Ensemble.objects.all())
+    splits = Splits(required=False, help_text="In place of the ensemble's own.")
 
 
 class EnsembleFilter(filters.Filters):
@@ -116,7 +129,8 @@ class RunViewSet(Resource):
         """Start a run now."""
         form = NewRunSerializer(data=request.data)
         form.is_valid(raise_exception=True)
-        run = runs.start(form.validated_data["ensemble"], cast(User, request.user))
+        ensemble, splits = form.validated_data["ensemble"], form.validated_data.get("splits")
+        run = runs.start(ensemble, cast(User, request.user), splits=splits)
         return Response(self.get_serializer(run).data, status.HTTP_201_CREATED)
 
     @extend_schema(request=None)

@@ -1,116 +1,106 @@
 """Hand a run's frozen members to the library, and store what comes back."""
 
 import tempfile
-from collections.abc import Callable, Iterator
-from datetime import datetime
-from functools import lru_cache
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.core.files import File
 
+import sondeval
 from collocations import arrays, storage
-from sondeval import Sounding, View
+from collocations.models import Site
+from sondeval.retrieval.budget.dataset import budget_dataset
 from sondeval.statistics import analysis
-from sondeval.statistics.methods import radiances
-from sondeval.statistics.pairs import writing as pairs
-from sondeval.text import iso_time
-from validation.ensembles import frozen
+from sondeval.statistics.methods.radiances import radiance_statistics
+from sondeval.text import counted, iso_time
+from validation import site_setup
+from validation.ensembles import frozen, members
+from validation.ensembles.results import ERROR_BUDGET, PRODUCTS, QUANTITIES, RADIANCE, file_name
+from validation.ensembles.selection import SITE_SETUP, Selection
 from validation.models import EnsembleRun
 
-QUANTITIES = ("temperature", "water_vapour")
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 #: Called with the share that is done and what is going on. It raises if the run was cancelled.
 Reporter = Callable[[float, str], None]
 
-_LEVELS_IN_A_SERIES = 400
+_SCENES_IN_A_BUDGET = 8
 
 
 def compute(run: EnsembleRun, report: Reporter) -> dict[str, Any]:
     """The fields of the run that hold its results."""
     if not run.matchups:
         return {"findings": ["No matchup with a usable retrieval meets this selection."]}
-    series = [
-        _thinned(arrays.load_sounding(one)) for one in frozen.rows(run.members_sha256, "flight")
-    ]
-    twins = [
-        tuple(map(arrays.load_sounding, pair)) for pair in frozen.rows(run.members_sha256, "twins")
-    ]
-    steps = iter(
-        np.linspace(0, 1, len(QUANTITIES) * (len(analysis.METHODS) + 1) + 1, endpoint=False)
-    )
-    files, results = {}, {}
+    selection = Selection(**run.selection)
+    compares = any(frozen.rows(run.members_sha256, "other"))
+    options: dict[str, Any] = {"series": members.series(run), "twins": members.twins(run)}
+    options |= {"seed": run.seed, "fill": selection.fill}
+    count = len(QUANTITIES) * (len(analysis.METHODS) + 1 + 2 * compares) + 2
+    steps, files, results = iter(np.arange(count) / count), {}, {}
 
     def step(stage: str) -> Callable[..., None]:
         share = float(next(steps))
         report(share, stage)
         return lambda *counts: report(share, stage)
 
+    def export(folder: str, quantity: str, name: str, *kinds: str) -> Path:
+        path, tick = Path(folder, name), step(f"Pairs of {quantity.replace('_', ' ')}")
+        sondeval.write_pairs(path, quantity, members.pairs(run, kinds, tick))
+        with path.open("rb") as stream:
+            files[f"{quantity}-{name}"] = storage.keep("arrays", File(stream))
+        return path
+
+    def analyse(path: Path, quantity: str, name: str, method: str, **more: Any) -> None:
+        progress = step(f"Statistics of {quantity.replace('_', ' ')}: {name}")
+        found = analysis.analyse_splits(
+            path, method, selection.splits, progress=progress, **options, **more
+        )
+        results[quantity, name] = found[""]
+        for split, result in found.items():
+            files[file_name(f"{quantity}-{name}", split)] = arrays.save(result)
+
     with tempfile.TemporaryDirectory() as folder:
         for quantity in QUANTITIES:
-            path, name = Path(folder, quantity), quantity.replace("_", " ")
-            pairs.write_pairs(path, quantity, _members(run, step(f"Pairs of {name}")))
-            with path.open("rb") as stream:
-                files[f"{quantity}-pairs"] = storage.keep("arrays", File(stream))
+            path = export(folder, quantity, "pairs", "member", "failure")
             for method in analysis.METHODS:
-                progress = step(f"Statistics of {name}: {method}")
-                results[quantity, method] = analysis.analyse(
-                    path, method, series=series, twins=twins, seed=run.seed, progress=progress
-                )
-                files[f"{quantity}-{method}"] = arrays.save(results[quantity, method])
-    files["radiance"] = arrays.save(
-        radiances.radiance_statistics(_evidence(run, step("Radiances")))
-    )
+                analyse(path, quantity, method, method)
+            if compares:
+                other = export(folder, quantity, "other-pairs", "other")
+                analyse(path, quantity, PRODUCTS, "layers", against=other)
+    files[RADIANCE] = arrays.save(radiance_statistics(members.radiances(run, step("Radiances"))))
+    if selection.product == "sondeval" and (budget := _error_budget(run, step("Error budget"))):
+        files[f"water_vapour-{ERROR_BUDGET}"] = arrays.save(budget)
     flags = [
         {"quantity": quantity, "group": group, "since": iso_time(start), "message": message}
         for quantity in QUANTITIES
         for group, start, message in analysis.drift_flags(results[quantity, "drift"])
     ]
-    return {"files": files, "findings": analysis.findings(results), "drift_flags": flags}
+    findings = analysis.findings(results)
+    if selection.other and not compares:
+        findings.append("The other product has no usable retrieval at these matchups.")
+    return {"files": files, "findings": findings, "drift_flags": flags}
 
 
-def _thinned(flight: Sounding) -> Sounding:
-    """Years of 1-second flights would not fit in memory. The lowest level stays."""
-    every = -(-len(flight.pressure) // _LEVELS_IN_A_SERIES)
-    return flight.select(np.arange(len(flight.pressure) - 1, -1, -every)[::-1])
-
-
-def _members(run: EnsembleRun, tick: Callable[[], None]) -> Iterator[pairs.Member]:
-    load_sounding = lru_cache(maxsize=64)(arrays.load_sounding)
-    for row in frozen.rows(run.members_sha256, "member"):
-        tick()
-        zenith = row["satellite_zenith_angle"]
-        view = View(
-            datetime.fromisoformat(row["time"]),
-            row["latitude"],
-            row["longitude"],
-            np.nan if zenith is None else zenith,
-            row["solar_zenith_angle"],
-        )
-        same = (
-            "launch",
-            "platform",
-            "sonde_type",
-            "recipe",
-            "decision",
-            "distance_km",
-            "time_offset_s",
-        )
-        yield pairs.Member(
-            matchup=row["id"],
-            site=row["site_name"],
-            view=view,
-            simulated=run.simulated,
-            reference=load_sounding(row["sounding_sha256"]),
-            retrieved=arrays.load_retrieved(row["profile_sha256"]),
-            **{name: row[name] for name in same},
-        )
-
-
-def _evidence(run: EnsembleRun, tick: Callable[[], None]) -> Iterator[Any]:
-    for row in frozen.rows(run.members_sha256, "member"):
-        tick()
-        if row["evidence_sha256"]:
-            evidence = arrays.load(row["evidence_sha256"])
-            yield evidence, row["launch"], row["site_name"], row["sonde_type"], row["decision"]
+def _error_budget(run: EnsembleRun, tick: Callable[[], None]) -> "Dataset | None":
+    """Of a few scenes from across the run, each of which is retrieved again."""
+    chosen = np.linspace(0, run.matchups - 1, _SCENES_IN_A_BUDGET).round().tolist()
+    budgets = []
+    for number, row in enumerate(frozen.rows(run.members_sha256, "member")):
+        if number in chosen and row.get("spectrum_sha256"):
+            tick()
+            site = Site(name=row["site_name"], **{one: row[f"site_{one}"] for one in SITE_SETUP})
+            spectrum = arrays.load_spectrum(row["spectrum_sha256"])
+            found = site_setup.retrieval(
+                site, spectrum, arrays.load_sounding(row["sounding_sha256"])
+            )
+            budgets += [sondeval.error_budget(found)] if found.converged else []
+    if not budgets:
+        return None
+    comment = (
+        "What each assumed error would do to the retrieved humidity, as the mean of "
+        f"{counted(len(budgets), 'scene')} of this run. It is calculated, and not measured."
+    )
+    return budget_dataset(budgets).assign_attrs(comment=comment)

@@ -31,12 +31,16 @@ def freeze(selection: Selection) -> dict[str, Any]:
                 stream.write(json.dumps([kind, row], default=datetime.isoformat).encode() + b"\n")
 
             write("version", _VERSION)
-            for row in selection.members():
-                write("member", row)
+            for row in selection.matchups():
+                write("member" if row["usable"] else "failure", row)
+                if not row["usable"]:
+                    continue
                 count += 1
                 launches.add(row["launch"])
                 for name in ("policy", "coefficients_sha256", "version"):
                     seen[name].add(row[name])
+            for row in selection.other.members() if selection.other else ():
+                write("other", row)
             for sha256 in selection.flights().values_list("sounding_sha256", flat=True).iterator():
                 write("flight", sha256)
             for pair in _twins(selection):
@@ -53,7 +57,9 @@ def freeze(selection: Selection) -> dict[str, Any]:
 
 
 def rows(sha256: str, kind: str) -> Iterator[Any]:
-    """``kind`` is ``member``, ``flight`` or ``twins``."""
+    """``kind`` is ``member``, ``flight`` or ``twins``; ``failure`` for a matchup with no usable
+    retrieval; or ``other`` for a member of the product that is compared.
+    """
     with storage.open_kept("arrays", sha256) as stream, gzip.open(stream) as lines:
         if (version := json.loads(next(lines))[1]) > _VERSION:
             raise InputError(f"stored members of format version {version} need a newer sondeval")

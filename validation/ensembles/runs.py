@@ -28,9 +28,16 @@ class _Cancelled(Exception):
 
 
 @transaction.atomic
-def start(ensemble: Ensemble, user: User | None = None, at: datetime | None = None) -> EnsembleRun:
+def start(
+    ensemble: Ensemble,
+    user: User | None = None,
+    at: datetime | None = None,
+    splits: list[str] | None = None,
+) -> EnsembleRun:
     """``at`` is the scheduled time, at which a rolling period ends."""
     selection = asdict(Selection.of(ensemble, at or timezone.now()))
+    if splits is not None:
+        selection["splits"] = list(dict.fromkeys(splits))
     return _queued(ensemble=ensemble, requested_by=user, scheduled_for=at, selection=selection)
 
 

@@ -1,7 +1,7 @@
 """Which matchups a run takes."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import groupby
 from typing import Any
@@ -14,9 +14,13 @@ from sondeval.text import counted
 from validation import verdicts
 from validation.models import Ensemble
 
+#: What a site chooses for its retrievals.
+SITE_SETUP = ("surface", "emissivity_sha256", "coefficients_sha256")
+
 _MONTHS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
 _BATCH = 2000
 _MOST_NAMED = 5
+_QUALITIES = ("temperature_quality", "humidity_quality")
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,12 @@ class Selection:
     daylight: str = ""
     season: str = ""
     decision: str = ""
+    worst_temperature_quality: float | None = None
+    worst_humidity_quality: float | None = None
+    other_product: str = ""
+    other_version: str = ""
+    splits: list[str] = field(default_factory=list)
+    fill: str = "best"
 
     @classmethod
     def of(cls, ensemble: Ensemble, now: datetime) -> "Selection":
@@ -54,12 +64,32 @@ class Selection:
             **period | {name: getattr(ensemble, name) for name in same},
         )
 
+    @property
+    def other(self) -> "Selection | None":
+        """The same matchups, for the product that this one is compared with."""
+        if not self.other_product and not self.other_version:
+            return None
+        return replace(
+            self,
+            product=self.other_product or self.product,
+            version=self.other_version,
+            worst_temperature_quality=None,
+            worst_humidity_quality=None,
+        )
+
+    @property
+    def _limits(self) -> dict[str, float]:
+        limits = {name: getattr(self, f"worst_{name}") for name in _QUALITIES}
+        return {name: limit for name, limit in limits.items() if limit is not None}
+
     def in_words(self) -> str:
         names = list(Site.objects.filter(pk__in=self.sites or ()).values_list("name", flat=True))
         sites = "; ".join(names) if 0 < len(names) <= _MOST_NAMED else counted(len(names), "site")
         ends = {"from": self.start, "before": self.end}
         others = {
             "product": f"{self.product} {self.version}".strip(),
+            **{f"{name.replace('_', ' ')} up to": f"{one:g}" for name, one in self._limits.items()},
+            "against": self.other and f"{self.other.product} {self.other.version}".strip(),
             "satellite": self.platform,
             "sonde": self.sonde_type,
             "recipe": self.recipe and Recipe(self.recipe).label,
@@ -92,9 +122,17 @@ class Selection:
         return ascents.filter(simulated=self.simulated).exclude(sonde_type="model").order_by("id")
 
     def members(self) -> Iterator[dict[str, Any]]:
-        """One for each footprint, in one query that is read in batches."""
+        return (row for row in self.matchups() if row["usable"])
+
+    def matchups(self) -> Iterator[dict[str, Any]]:
+        """One for each footprint, in one query that is read in batches.
+
+        One whose retrieval failed, or is of too poor a quality, is not ``usable``.
+        """
         for _, rivals in groupby(self._rows().iterator(_BATCH), lambda row: row["footprint"]):
             row = min(rivals, key=_rank)
+            for name, limit in self._limits.items():
+                row["usable"] &= row[name] is not None and row[name] <= limit
             if not self.daylight or (_sun(row) < 90) == (self.daylight == "day"):
                 yield row
 
@@ -114,22 +152,25 @@ class Selection:
             simulated=self.simulated,
             verdict__isnull=False,
             footprint__retrievals__product=self.product,
-            footprint__retrievals__usable=True,
             **{key: value for key, value in optional.items() if value},
         )
-        view = ("satellite_zenith_angle", "solar_zenith_angle")
+        view = ("satellite_zenith_angle", "solar_zenith_angle", "land_fraction", "cloud_fraction")
         assessed = ("temperature_ratio", "humidity_ratio", "evidence_sha256", "coefficients_sha256")
         own = ("id", "launch", "footprint", "recipe", "time", "distance_km", "time_offset_s")
         return matchups.values(
             *own,
-            *("platform", "latitude", "longitude", "sounding_sha256"),
+            *("platform", "latitude", "longitude", "sounding_sha256", "spectrum_sha256"),
+            flight_sha256=F("launch__sounding_sha256"),
             site_name=F("site__name"),
             sonde_type=F("launch__sonde_type"),
             decision=F("verdict__decision"),
+            cause=F("verdict__cause"),
             policy=F("verdict__assessment__policy__version"),
             retrieval=F("footprint__retrievals__id"),
             version=F("footprint__retrievals__version"),
             profile_sha256=F("footprint__retrievals__profile_sha256"),
+            **{name: F(f"footprint__retrievals__{name}") for name in ("usable", *_QUALITIES)},
+            **{f"site_{name}": F(f"site__{name}") for name in SITE_SETUP},
             **{name: F(f"footprint__{name}") for name in view},
             **{name: F(f"verdict__assessment__{name}") for name in assessed},
         ).order_by("footprint")
@@ -144,7 +185,7 @@ def _midnight(day: date | None, days_later: int = 0) -> datetime | None:
 def _rank(row: dict[str, Any]) -> tuple[Any, ...]:
     ratios = (row["temperature_ratio"], row["humidity_ratio"])
     rank = verdicts.rank(row["decision"], row["recipe"], ratios, row["time_offset_s"], row["id"])
-    return *rank, -row["retrieval"]
+    return *rank, not row["usable"], -row["retrieval"]
 
 
 def _sun(row: dict[str, Any]) -> float:

@@ -10,11 +10,21 @@ from collocations.models import Network, Recipe, Site
 from collocations.models.tracked import Tracked
 from core.jobs import schedules
 from sondeval.profiles.retrieved import PRODUCTS
+from sondeval.statistics.analysis import FILLS, SPLITS
 from validation.models.assessment import DECISIONS_IN_FORCE
 
 
 def products() -> list[tuple[str, str]]:
     return [(name, name) for name in PRODUCTS]
+
+
+def fills() -> list[tuple[str, str]]:
+    return list(FILLS.items())
+
+
+def validate_splits(splits: Any) -> None:
+    if not isinstance(splits, list) or not all(one in list(SPLITS) for one in splits):
+        raise ValidationError(f"Splits are a list of any of {', '.join(SPLITS)}.")
 
 
 class Ensemble(models.Model):
@@ -39,6 +49,18 @@ class Ensemble(models.Model):
     )
     product = models.CharField(max_length=50, default="sondeval", choices=products)
     version = models.CharField(max_length=100, blank=True, help_text="Empty: the latest processed.")
+    worst_temperature_quality = models.FloatField(
+        null=True, blank=True, help_text="EUMETSAT's indicator, of which smaller is better."
+    )
+    worst_humidity_quality = models.FloatField(
+        null=True, blank=True, help_text="With either limit, a retrieval that has none is left out."
+    )
+    other_product = models.CharField(
+        max_length=50, blank=True, choices=products, help_text="Empty: the same product."
+    )
+    other_version = models.CharField(
+        max_length=100, blank=True, help_text="With neither of these, nothing is compared."
+    )
     sonde_type = models.CharField(max_length=40, blank=True, help_text="Such as RS41.")
     recipe = models.CharField(
         max_length=20, blank=True, choices=Recipe, help_text="Empty: each footprint's best sonde."
@@ -50,6 +72,13 @@ class Ensemble(models.Model):
     decision = models.CharField(max_length=12, blank=True, choices=DECISIONS_IN_FORCE)
     simulated = models.BooleanField(
         default=False, help_text="Simulated matchups, and no real ones."
+    )
+    splits = models.JSONField("split by", default=list, blank=True, validators=[validate_splits])
+    fill = models.CharField(
+        max_length=10,
+        default="best",
+        choices=fills,
+        help_text="What stands in where a sonde did not measure.",
     )
 
     schedule = models.CharField(
@@ -73,6 +102,9 @@ class Ensemble(models.Model):
             raise ValidationError("A period is either fixed or rolling.")
         if self.first_day and self.last_day and self.first_day > self.last_day:
             raise ValidationError("The last day is before the first.")
+        other = self.other_product or self.product, self.other_version
+        if (self.other_product or self.other_version) and other == (self.product, self.version):
+            raise ValidationError("The product would be compared with itself.")
 
 
 class EnsembleRun(Tracked):

@@ -25,10 +25,11 @@ _METHODS = (
     "smaller (Calbet, 2016). A reviewer's decision goes before the machine's.",
     "The statistics take each footprint once, with its best sonde. Bias is retrieved minus "
     "reference. The kernel comparison smooths the reference with the retrieval's averaging kernel "
-    "(Borger and others, 2018); the coarse layers do not. Intervals are of 95 %, and resample "
-    "launches. The numbers beside this report also hold the Validation Assessment Model "
-    "(Pougatchev and others, 2009) and the harmonisation without kernels (Finazzi and others, "
-    "2018).",
+    "(Borger and others, 2018); the coarse layers do not. Intervals are of 95 %. They resample "
+    "launches, and a bias's also holds the error that all sondes may share. Sound pairs are those "
+    "whose reference is not in question, cloudy ones included. The numbers beside this report "
+    "also hold the Validation Assessment Model (Pougatchev and others, 2009), triple collocation "
+    "and the harmonisation without kernels (Finazzi and others, 2018).",
 )
 
 
