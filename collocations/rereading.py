@@ -105,9 +105,10 @@ def _mended(source: Source, sounding: Sounding) -> Launch | None:
 def _says_the_same(old: Sounding, new: Sounding) -> bool:
     return (
         all(getattr(old, name) == getattr(new, name) for name in _FACTS)
+        and old.pressure.shape == new.pressure.shape
         and old.columns.keys() == new.columns.keys()
         and all(
-            np.array_equal(one, new.columns[name], equal_nan=True)
+            np.allclose(one, new.columns[name], 1e-9, 1e-12, equal_nan=True)
             for name, one in old.columns.items()
         )
     )

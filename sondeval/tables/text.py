@@ -53,9 +53,10 @@ def _without_rtf(text: str) -> str:
     from striprtf.striprtf import rtf_to_text
 
     try:
-        return str(rtf_to_text(text, errors="replace"))  # type: ignore[no-untyped-call]
+        plain = rtf_to_text(text, errors="replace")  # type: ignore[no-untyped-call]
     except (ValueError, LookupError, TypeError, OverflowError) as error:
         raise InputError("the RTF text is damaged; save it as plain text") from error
+    return str(plain).replace("\N{LINE SEPARATOR}", "\n")
 
 
 def _in_code_page(stray: re.Match[str]) -> str:

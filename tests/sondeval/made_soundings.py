@@ -213,9 +213,9 @@ def icartt():
     header = (
         "Nobody\nNowhere\nSimulated sonde\nTest\n1, 1\n2020, 07, 21, 2020, 07, 22\n0\n"
         "Time_Start, seconds, Time_Start\n8\n1, 1, 1, 1, 1, 1, 1, 1\n" + "-9999, " * 7 + "-9999\n"
-        "P_sonde, hPa, Met_StaticPressure_InSitu_None\nTemp_C, degC\nRH, percent, RH\n"
+        "P_sonde, hPa, Met_StaticPressure_InSitu_None\nTemp_C, degC\nRH_iMet, percent\n"
         "Alt, km\nLat, degN\nLon, degE\nWindDir, deg\nWindSpd, m/s\n0\n2\nULOD_FLAG: -7777\n"
-        "Time_Start, P_sonde, Temp_C, RH, Alt, Lat, Lon, WindDir, WindSpd\n"
+        "Time_Start, P_sonde, Temp_C, RH_iMet, Alt, Lat, Lon, WindDir, WindSpd\n"
     )
     rows = _rows("{of_day:.0f},{p}, {c}, {rh},{km:.3f}, {lat:.4f}, {lon:.4f}, {dd}, {ff}")
     return f"{header.count(chr(10)) + 1}, 1001, V02_2016\n{header}{rows}".encode()

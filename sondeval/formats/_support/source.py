@@ -28,6 +28,8 @@ class Source:
     @cached_property
     def head_text(self) -> str:
         """Empty for a binary file."""
+        if b"\0" in self.head[:1000] and not unicode_encoding(self.head):
+            return ""
         text = decode(self.head, whole=False).text
         return "" if "\0" in text[:1000] else text
 

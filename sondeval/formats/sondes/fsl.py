@@ -53,11 +53,11 @@ def _columns(lines: list[str], first_line: int, is_last: bool) -> Columns:
         if (cells := line.split()) and cells[0] in _LEVELS:
             if is_last and at == len(lines) - 1 and len(line) < len(lines[at - 1].rstrip()):
                 columns.damaged("the file is cut off in this row", first_line + at)
-            elif len(cells) in (7, 10):  # GSD may add the time, bearing and range
+            elif 7 <= len(cells) <= 10:  # GSD may add the time, bearing and range
                 columns.rows.append([*cells, ""][: len(_NAMES)])
                 columns.row_lines.append(first_line + at)
             else:
-                columns.damaged(f"{len(cells)} values, and not 7 or 10", first_line + at)
+                columns.damaged(f"{len(cells)} values, and not 7 to 10", first_line + at)
     columns.check()
     return columns
 

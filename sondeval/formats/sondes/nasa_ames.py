@@ -24,6 +24,10 @@ _FIRST = re.compile(
 )
 _DATES = re.compile(r"\s*(\d{4})[\s,]+(\d\d?)[\s,]+(\d\d?)([\s,]+\d+){3}[\s,]*")
 _BEYOND_DETECTION = [-7777.0, -77777.0, -88888.0]  # ICARTT's flags, besides the usual -8888
+_NOT_THE_AIRS = re.compile(
+    r"pump|box|cell|int|pot|virt|tot|dew|frost|ice|sat|part|surf|sfc|err|unc|sd|std|flag|corr|raw",
+    re.IGNORECASE,
+)
 _AFTER_LAUNCH = re.compile(r"(after|since|from) (launch|release)", re.IGNORECASE)
 _STANDARD_ENDING = re.compile(
     r"^(Met|Platform)_|_(InSitu|None).*$|(?<=Humidity)Water", re.IGNORECASE
@@ -137,11 +141,10 @@ def _name_and_unit(line: str) -> tuple[str, str]:
     if not rest or re.search(r"[(\[]", short):
         return name_and_unit(line)
     unit = rest[0].strip("[]()")
-    if not headings.identified(key(short), unit) and len(rest) > 1:
-        # Those of a pump or a box are never plainly "temperature".
-        meanings = (key(_STANDARD_ENDING.sub("", name)) for name in rest[1:])
-        return next((one for one in meanings if headings.identified(one, unit)), key(short)), unit
-    return key(short), unit
+    # A short name may end in its instrument's, but a pump's temperature is not the air's.
+    stem = "" if _NOT_THE_AIRS.search(short.partition("_")[2]) else short.partition("_")[0]
+    meanings = map(key, (short, *(_STANDARD_ENDING.sub("", name) for name in rest[1:]), stem))
+    return next((one for one in meanings if headings.identified(one, unit)), key(short)), unit
 
 
 def _columns(lines: _Lines, primary: _Variables, most: float) -> Columns:
@@ -166,6 +169,11 @@ def _columns(lines: _Lines, primary: _Variables, most: float) -> Columns:
     if 0 < most < np.inf:
         columns.damaged(f"the file is cut off, {most:.0f} levels early", lines.number)
         if not lines.ends_whole and columns.row_lines[-1:] == [lines.number]:
+            columns.rows.pop()
+    elif not (lines.ends_whole or lines.left()) and len(columns.rows) > 3:
+        *usual, last = (len(row[-1]) for row in columns.rows[-4:])
+        if last < min(usual):
+            columns.damaged("the file is cut off in this row", columns.row_lines.pop())
             columns.rows.pop()
     columns.check()
     return columns

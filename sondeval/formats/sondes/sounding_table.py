@@ -71,13 +71,20 @@ def _renamed(named: list[tuple[str, str]]) -> list[tuple[str, str]]:
     offers, own = [], {name for name, _ in named}
     for at, (name, unit) in enumerate(named):
         found = headings.identified(key(name), unit)
+        if not found and len(name) > 1 and (bare := headings.identified(key(name), "")):
+            # Last of all, so that it is the unit which is refused, and not the file.
+            offers += [(999, at, bare[0], unit)] * (bare[0] in ("pressure", "temperature"))
         if found and found[0] in _CALLED and (key(name) != "u" or unit):  # a bare u is a wind
             offers.append((found[1], at, _CALLED[found[0]], found[2]))
         offers += [(99, at, one, unit) for one, more in _FURTHER_NAMES.items() if key(name) in more]
     renamed = list(named)
     for _, at, column, unit in sorted(offers):
         if column not in own:
-            renamed[at] = column, unit
+            # With T and t, both are renamed, and the table is refused for having two.
+            renamed = [
+                (column, unit) if one == named[at] else now
+                for one, now in zip(named, renamed, strict=True)
+            ]
             own.add(column)
     return renamed if {"pressure", "temperature"} <= own else named
 
@@ -146,9 +153,14 @@ def _air(table: Table) -> tuple[Floats, Floats]:
 
 def _humidity(table: Table, pressure: Floats, kelvin: Floats) -> dict[str, Floats]:
     column = table.one_of(_HUMIDITY_COLUMNS)
-    if not _with_unit(
-        table, column, lambda values: unstated_units.of_humidity(column, values, pressure, kelvin)
-    ):
+
+    def infer(values: Floats) -> str | None:
+        may_be_mass = key(table.heading(column)) in ("humidity", "hum", "hu")
+        if may_be_mass and unstated_units.of_humidity("mixing_ratio", values, pressure, kelvin):
+            return None
+        return unstated_units.of_humidity(column, values, pressure, kelvin)
+
+    if not _with_unit(table, column, infer):
         raise _unclear(table, column)
     values = table.numbers(column, _HUMIDITY_COLUMNS[column])
     match column:

@@ -71,3 +71,16 @@ def test_two_flights_in_one_table_are_not_mixed(read_one):
     twice[1, 15:] += 2
     with pytest.raises(InputError, match="line 17: a second flight starts"):
         read_one(table("p,t,rh", *twice))
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "cause"),
+    [
+        ("p,temp,humidity", (CELSIUS, 622 * VAPOUR), "the column humidity has no unit"),
+        ("p,temp (F),rh", (1.8 * CELSIUS + 32, PERCENT), "temp: 'F' is not a unit"),
+        ("p,t,T,rh", (np.arange(15), CELSIUS, PERCENT), "two temperature columns"),
+    ],
+)
+def test_a_name_that_may_mean_something_else_is_not_guessed(read_one, header, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        read_one(table(header, HECTOPASCALS, *columns))

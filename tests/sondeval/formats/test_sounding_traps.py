@@ -199,7 +199,19 @@ def test_a_fill_value_is_missing_and_moves_no_other(made, read_one, name, fill):
     assert sounding.eastward_wind == pytest.approx(flight.EASTWARD, abs=0.25)
 
 
-@pytest.mark.parametrize("name", ["vaisala.txt", "shadoz.dat", "meteomodem.cor", "ames_2160.txt"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "vaisala.txt",
+        "shadoz.dat",
+        "meteomodem.cor",
+        "ames_2160.txt",
+        "icartt.ict",
+        "ncar.eol",
+        "dwd.txt",
+        "fsl.txt",
+    ],
+)
 def test_a_row_cut_anywhere_never_gives_a_wrong_value(made, read_one, name):
     whole = made(name).rstrip()
     clean = read_one(whole)
