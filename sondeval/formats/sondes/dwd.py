@@ -15,6 +15,7 @@ from sondeval.formats._support.source import Source
 from sondeval.profiles.sounding import Sounding
 from sondeval.tables.cells import split_cells, tidy_cells
 from sondeval.tables.columns import Columns, find_heading_line, key, separator_of
+from sondeval.tables.numbers import tidy
 
 NAME = "DWD open data"
 
@@ -69,8 +70,8 @@ def read(source: Source) -> Iterator[Sounding | InputError]:
 
 @lru_cache(maxsize=4)
 def _digits(cell: str) -> str:
-    """Without the decimals or the marks between thousands that a spreadsheet adds."""
-    return re.sub(r"[.,]00?$|\D", "", cell.strip())
+    """Without the decimals, marks between thousands or exponent that a spreadsheet adds."""
+    return re.sub(r"(?i)[.,]00?$|e\+?0?\d$|\D", "", tidy(cell).strip('"'))
 
 
 def _sounding(header: str, rows: list[tuple[int, str]], station: str, hour: str) -> Sounding:
