@@ -52,8 +52,8 @@ def read(product: IasiFormat, source: Source, keep: Keep) -> IasiProduct:
     content = product.read(source, keep)
     if isinstance(content, Retrievals) and (absent := content.profiles.count(())):
         warning = (
-            f"At {absent:,} of the {counted(len(content), 'footprint')} read, the retrieval "
-            "failed or was not tried: there is no profile."
+            f"There is no profile at {counted(absent, 'footprint')} of those read: "
+            "the retrieval failed or was not tried."
         )
         return replace(content, warnings=(*content.warnings, warning))
     return content
