@@ -149,7 +149,7 @@ ELEMENTS_URLS = _env.str("SONDEVAL_ELEMENTS_URL", "").split()
 
 # People
 LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "dashboard"
+LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}

@@ -16,7 +16,7 @@ from core.jobs.locks import exclusive
 from core.jobs.models import Job
 from core.jobs.registry import job
 from sondeval.text import printable
-from validation import site_setup, verdicts
+from validation import differences, queue, site_setup, verdicts
 from validation.models import Assessment, Policy
 
 OWN_PRODUCT = "sondeval"
@@ -78,7 +78,8 @@ def _assess(assessment: Assessment, sounding: sondeval.Sounding, rules: sondeval
         if field.name in summary:
             setattr(assessment, field.name, summary.pop(field.name))
     assessment.diagnostics, assessment.program_version = summary, sondeval.__version__
-    assessment.evidence_sha256 = arrays.save_numbers(sondeval.evidence_dataset(result))
+    assessment.evidence_sha256 = arrays.save_numbers(evidence := sondeval.evidence_dataset(result))
+    assessment.layer_differences = differences.in_layers(evidence)
 
 
 def _request_assessments(ids: Sequence[int], priority: int, draft_id: int | None = None) -> None:
@@ -118,6 +119,17 @@ def reassess(site_id: int | None, draft_id: int | None = None) -> None:
         _request_assessments(ids, Job.Priority.REPROCESSING, draft_id)
         if site_id:
             _request_retrievals(list(matchups), Job.Priority.REPROCESSING)
+
+
+@job("index_site")
+def index_site(site_id: int) -> None:
+    """After an upgrade: the review queue and the signed differences, from what is stored."""
+    if site := Site.objects.filter(pk=site_id).first():
+        site = site.merged_into or site
+        for launch_id in list(site.launches.values_list("pk", flat=True)):
+            with exclusive(f"queue {launch_id}"):
+                queue.refresh([launch_id])
+        differences.fill_in(site)
 
 
 def _request_retrievals(matchups: Sequence[Matchup], priority: int) -> None:

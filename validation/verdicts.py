@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from collocations.models import Matchup, Recipe
 from core.jobs.locks import exclusive
+from validation import queue
 from validation.models import NOT_TESTED, Assessment, Cause, Decision, Review, Verdict
 from validation.models.assessment import INPUTS
 
@@ -81,7 +82,10 @@ def record_review(
 
 
 def _turn(*matchups: Matchup) -> AbstractContextManager[None]:
-    return exclusive(*(f"verdicts {one.footprint_id}" for one in matchups))
+    return exclusive(
+        *(f"verdicts {one.footprint_id}" for one in matchups),
+        *(f"queue {one.launch_id}" for one in matchups),
+    )
 
 
 def _settle(*subjects: Matchup) -> None:
@@ -111,6 +115,7 @@ def _settle(*subjects: Matchup) -> None:
     for pk in before.keys() & changed:
         verdicts[pk].save()
     Matchup.objects.filter(pk__in=changed).update(changed_at=timezone.now())
+    queue.refresh({one.launch_id for one in subjects})
 
 
 def _in_force(

@@ -90,11 +90,21 @@ def fill() -> None:
         """jsonb_build_array(jsonb_build_object('code', 'cloud', 'message', repeat('x', 250)))"""
     )
     ratios = dict.fromkeys(("temperature_ratio", "humidity_ratio", "margin"), "2 * random()")
+    values = "jsonb_build_array(" + ", ".join(["round(random()::numeric - 0.5, 3)"] * 8) + ")"
+    layers = f"jsonb_build_object('temperature', {values}, 'humidity', {values})"
     decided = {"matchup": "n", "decision": _DECISION, "simulated": "true", "reasons": reasons}
     _insert(
-        "validation.assessment", MATCHUPS, **decided, **ratios, bands="'{}'", diagnostics="'{}'"
+        "validation.assessment",
+        MATCHUPS,
+        **decided,
+        **ratios,
+        bands="'{}'",
+        layer_differences=layers,
+        diagnostics="'{}'",
     )
     _insert("validation.verdict", MATCHUPS, assessment="n", decision=_DECISION, best="n % 2 = 0")
+    places = "random() + CASE WHEN random() < 0.1 THEN 0 ELSE 100 END"
+    _insert("validation.queueentry", MATCHUPS, doubts="''", place=places)
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")
 

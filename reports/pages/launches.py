@@ -1,15 +1,11 @@
-from typing import Any
-
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_http_methods
 
 from collocations import matching
 from collocations.models import Footprint, Launch
 from collocations.sites import KM_PER_DEGREE
 from core.jobs.runner import is_busy
-from reports import summaries
 from reports.pages.corrections import correction_form, was_applied
 from reports.pages.paging import Page
 from sondeval.figures import flight
@@ -26,20 +22,6 @@ _MARKS = {
     "inconclusive": "? inconclusive",
     "not_tested": "not tested",
 }
-
-
-def launch_rows(launches: QuerySet[Launch], request: HttpRequest) -> dict[str, Any]:
-    """For the template ``reports/launch_table.html``."""
-    page = Page(launches.select_related("site").order_by("-launch_time", "-id"), request)
-    counts = summaries.tallies(
-        summaries.standing_matchups().filter(launch__in=list(page)), "launch"
-    )
-    return {"page": page, "rows": [(launch, counts.get(launch.pk)) for launch in page]}
-
-
-@require_safe
-def launch_list(request: HttpRequest) -> HttpResponse:
-    return render(request, "reports/launches.html", launch_rows(Launch.objects.all(), request))
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -1,15 +1,13 @@
 from typing import Any
 
-from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from collocations import sites
-from collocations.widgets import LongSelect
 from core.jobs.models import Job
 from core.jobs.runner import is_busy
+from reports.pages.filtering import dressed
 from reports.pages.paging import Page
 from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.filters import MatchupFilter
@@ -24,18 +22,14 @@ _RARE = 5000
 def matchup_list(request: HttpRequest) -> HttpResponse:
     chosen = MatchupFilter(request.GET, matchups_with_verdicts().order_by("-time", "-id"))
     fields = chosen.form.fields
-    fields["site"].widget = LongSelect(
-        choices=[("", "All"), *sites.with_launches().values_list("pk", "name")]
-    )
-    for name, label in (("since", "From"), ("until", "Before")):
-        fields[name].widget, fields[name].label = forms.DateInput({"type": "date"}), label
-        fields[name].help_text = ""
     query = request.GET.copy()
     for name in query.keys() - fields.keys():
         del query[name]
     context = {
-        "form": chosen.form,
         "page": Page(_rows(chosen), request),
+        "filters": dressed(
+            chosen.form, "site network sonde_type decision cause recipe since until"
+        ),
         "query": query.urlencode(),
         "busy": is_busy(),
     }

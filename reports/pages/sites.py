@@ -12,7 +12,8 @@ from collocations import sites
 from collocations.models import Launch, Site, SiteIdentifier
 from reports import summaries
 from reports.models import Subscription
-from reports.pages.launches import launch_rows
+from reports.pages.differences import difference_context
+from reports.pages.launch_lists import latest_first, rows_of
 from reports.pages.overpasses import overpass_context
 from reports.pages.paging import Page
 from reports.trends import trend_panels
@@ -47,6 +48,7 @@ def site_page(request: HttpRequest, pk: int) -> HttpResponse:
     if site.merged_into:
         return redirect(site.merged_into)
     matchups = summaries.standing_matchups().filter(site=site)
+    page = Page(latest_first(site.launches.filter(withdrawn=False)), request)
     context = {
         "site": site,
         "tally": summaries.summed(summaries.tallies(matchups, "site")),
@@ -55,8 +57,10 @@ def site_page(request: HttpRequest, pk: int) -> HttpResponse:
         "latest_rejections": _LATEST_REJECTIONS,
         "any_simulated": matchups.filter(simulated=True).exists(),
         "is_subscribed": site.subscriptions.filter(user=cast(User, request.user)).exists(),
+        **difference_context(site),
         **overpass_context(site, request),
-        **launch_rows(site.launches.all(), request),
+        "page": page,
+        "rows": rows_of(page),
     }
     return render(request, "reports/site.html", context)
 

@@ -1,18 +1,23 @@
 from typing import Any, cast
 
+import django_filters
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Max, Min, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from collocations import corrections, intake, ownership, rereading, tasks
-from collocations.models import Launch, Sighting, Upload
+from collocations import corrections, intake, ownership, rereading, searching, tasks
+from collocations.api.filters import UploadFilter
+from collocations.models import Launch, Sighting, Source, Upload
 from collocations.widgets import LongSelect
 from core.jobs.runner import is_busy
+from core.rest import filters
+from reports.pages.filtering import dressed
+from reports.pages.launch_lists import Row, rows_of
 from reports.pages.paging import Page
 from sondeval.text import counted
 from validation.evidence import matchups_with_verdicts
@@ -33,6 +38,16 @@ class DetailsForm(forms.ModelForm):
         }
 
 
+class _Filter(UploadFilter):
+    q = django_filters.CharFilter(method="_search", label="File, site, sender or date")
+    site = filters.Identifier("sources__launch__site", label="Site")
+    sender = django_filters.CharFilter("owner__username", label="Sender")
+    since, until = filters.since("created_at"), filters.until("created_at")
+
+    def _search(self, rows: QuerySet, name: str, text: str) -> QuerySet:
+        return rows.filter(searching.uploads(text))
+
+
 def _may_post(request: HttpRequest, allowed: bool) -> bool:
     if request.method == "POST" and not allowed:
         raise PermissionDenied
@@ -43,9 +58,29 @@ def upload_list(request: HttpRequest) -> HttpResponse:
     form = DetailsForm(request)
     if _may_post(request, request.user.has_perm("collocations.add_upload")) and form.is_valid():
         return _receive(request, form.cleaned_data)
-    page = Page(Upload.objects.select_related("owner").order_by("-id"), request)
-    busy = any(upload.status == Upload.Status.PENDING for upload in page)
-    return render(request, "reports/uploads.html", {"page": page, "busy": busy, "form": form})
+    chosen = _Filter(request.GET, Upload.objects.select_related("owner").order_by("-id"))
+    page = Page(chosen.qs if chosen.is_valid() else Upload.objects.none(), request)
+    context = {
+        "page": page,
+        "rows": _with_launches(list(page)),
+        "busy": is_busy() or any(upload.status == Upload.Status.PENDING for upload in page),
+        "form": form,
+        "filters": dressed(chosen.form, "q status site since until"),
+    }
+    return render(request, "reports/uploads.html", context)
+
+
+def _with_launches(uploads: list[Upload]) -> list[tuple[Upload, Row | None, bool]]:
+    """Each with its launch if it has just one, and whether it has several."""
+    sources = Source.objects.filter(upload__in=uploads).order_by().values_list("upload")
+    spans = {pk: ends for pk, *ends in sources.annotate(Min("launch"), Max("launch"))}
+    single = {pk: first for pk, (first, last) in spans.items() if first == last}
+    launches = Launch.objects.filter(pk__in=single.values()).select_related("site")
+    rows = {row.launch.pk: row for row in rows_of(list(launches))}
+    return [
+        (one, rows.get(single.get(one.pk, 0)), one.pk in spans and one.pk not in single)
+        for one in uploads
+    ]
 
 
 def _receive(request: HttpRequest, details: intake.Details) -> HttpResponse:

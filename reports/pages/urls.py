@@ -4,7 +4,9 @@ from django.urls.converters import IntConverter
 from reports.pages import (
     dashboard,
     ensembles,
+    home,
     invitations,
+    launch_lists,
     launches,
     matchups,
     overpasses,
@@ -21,10 +23,11 @@ class _Identifier(IntConverter):
 register_converter(_Identifier, "id")
 
 urlpatterns = [
-    path("", dashboard.dashboard, name="dashboard"),
+    path("", home.home, name="home"),
+    path("dashboard/", dashboard.dashboard, name="dashboard"),
     path("matchups/", matchups.matchup_list, name="matchups"),
     path("matchups/<id:pk>/", matchups.matchup_page, name="matchup"),
-    path("launches/", launches.launch_list, name="launches"),
+    path("launches/", launch_lists.launch_list, name="launches"),
     path("launches/<id:pk>/", launches.launch_page, name="launch"),
     path("sites/", sites.site_list, name="sites"),
     path("sites/<id:pk>/", sites.site_page, name="site"),

@@ -125,7 +125,7 @@ def overpass_warnings(passes: Iterable[Overpass]) -> list[str]:
     passes = sorted(passes, key=lambda one: one.elements_age_days)
     warnings = []
     if any(one.simulated for one in passes):
-        warnings.append("Simulated: these passes come from made-up elements. Launch for none.")
+        warnings.append("Simulated: these passes come from made-up elements, and are not real.")
     if old := [one for one in passes if one.elements_age_days > _FRESH_DAYS and not one.simulated]:
         error = old[-1].likely_error_s
         if error > _SAME_PASS.total_seconds():

@@ -35,6 +35,7 @@ _NAMED = (
     SondeType("Meteolabor", r"meteolabor|\bc[ -]?(34|50)\b", 0.3, 2.0, 0.05),
     SondeType("iMet", r"\bimet|intermet", 0.3, 2.0, 0.05),
 )
+NAMES = tuple(kind.name for kind in (*_NAMED, MODEL))
 
 
 def sonde_type(sounding: Sounding) -> SondeType:

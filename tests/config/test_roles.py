@@ -32,7 +32,7 @@ READER = REVIEWER | UPLOADER | {"reader"}
 ANYONE = READER | {"anonymous"}
 NO_ONE = set()
 
-PAGES = "dashboard matchups matchup launches sites site ensembles ensemble run reports report"
+PAGES = "home dashboard matchups matchup launches sites site ensembles ensemble run reports report"
 RESOURCES = (
     "site upload launch granule footprint retrieval matchup policy assessment review ensemble "
     "ensemblerun report"

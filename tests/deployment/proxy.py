@@ -47,7 +47,7 @@ def _configuration(folder, service, bare_port):
 
 
 @contextmanager
-def behind_nginx(folder, *options):
+def behind_nginx(folder, *options, **settings):
     """The service, whose ``url`` is now the proxy's."""
     nginx, port, bare_port = (
         servers.program("nginx", "/usr/sbin"),
@@ -61,7 +61,7 @@ def behind_nginx(folder, *options):
         capture_output=True,
     )
     with installation(folder / "home") as environment:
-        environment |= {
+        environment |= settings | {
             "SONDEVAL_HOSTS": f"{HOST}:{port},{HOST}:{bare_port}",
             "SONDEVAL_PROXIES": "1",
             "SONDEVAL_SECRET_KEY": secrets.token_hex(32),

@@ -20,16 +20,19 @@ def log_in(chromium, service):
     pages, faults = [], []
 
     def open_page(username="admin", password=service.password):
-        pages.append(page := chromium.new_page(base_url=service.url))
+        """With no user name, no one is logged in."""
+        pages.append(page := chromium.new_page(base_url=service.url, ignore_https_errors=True))
         page.set_default_timeout(120_000)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda sent: service.url in sent.url or faults.append(sent.url))
+        if username is None:
+            return page
         page.goto("/")
         page.get_by_label("Username").fill(username)
         page.get_by_label("Password").fill(password)
         page.keyboard.press("Enter")
-        page.get_by_role("heading", name="Dashboard").wait_for()
+        page.get_by_role("button", name="Log out").wait_for()
         return page
 
     yield open_page

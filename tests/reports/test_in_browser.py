@@ -51,6 +51,7 @@ def test_a_reviewers_way(service, log_in):
     assert first.title() != title
     assert not first.get_by_label("Confirm: reject").is_checked(), "the filter is kept"
 
+    second.get_by_label("Confirm: reject").check()
     second.get_by_role("button", name="Save the review").click()
     second.get_by_text("first has reviewed this since you opened it").wait_for()
     assert MARKUP in second.locator(".verdict").inner_text()
@@ -98,7 +99,7 @@ def test_an_operators_way(service, log_in, tmp_path):
     page.get_by_role("button", name="Read it again").click()
     page.get_by_text("Reject").wait_for()
     page.get_by_role("link", name=f"{launched:%Y-%m-%d %H:%M} =").click()
-    assert "What to check: Check the humidity sensor" in page.locator(".outcome").inner_text()
+    assert "What to check: Check the humidity sensor" in page.locator(".answer").inner_text()
     figure = page.locator("figure", has_text="Track and footprints")
     figure.get_by_text("rejected").wait_for()
     shown = "plot => plot.layout.xaxis.range[1]"

@@ -10,12 +10,14 @@ from harness.running import command, in_shell, installation
 
 RELEASES = sorted(Path(__file__).parent.glob("*/stored.tar.xz"))
 #: Prints whether a job was queued, and how many are left after all have run. The empty
-#: upload's had failed before it was stored.
+#: upload's had failed before it was stored. Then whether a site's chart is filled.
 FINISH_JOBS = """
 from core.jobs import runner
 queued = runner.due().exists()
 while runner.run_next(): pass
 print(int(queued), Job.objects.exclude(error__contains="the file is empty").count())
+from validation.differences import of_site
+print(any(map(of_site, Site.objects.all())))
 """
 
 
@@ -50,5 +52,5 @@ def test_it_opens_whole(release, way, tmp_path):
         assert result.returncode == 0, result.stderr
         code = "import json, tests.stored.opening as o; print(json.dumps(o.everything()))"
         now = json.loads(in_shell(environment, code))
-        assert in_shell(environment, FINISH_JOBS) == "1 0"
+        assert in_shell(environment, FINISH_JOBS).splitlines() == ["1 0", "True"]
     assert_kept(json.loads((tmp_path / "folder/expected.json").read_text()), now)

@@ -34,7 +34,7 @@ def test_a_reviewer_filters_by_decision_and_sees_the_evidence(desk, matchup, sen
     (rejected,) = desk.get(LIST, {"decision__exact": "reject"}).context["cl"].result_list
     page = desk.get(f"{LIST}{rejected.pk}/change/")
     assert "drier than IASI sees" in page.text
-    assert page.text.count('class="plot"') == 8
+    assert page.text.count('class="plot"') == 10
 
 
 def test_overruling_needs_a_reason_and_keeps_the_machines_decision(desk, matchup):

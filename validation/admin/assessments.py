@@ -6,23 +6,22 @@ from typing import Any, cast
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import F, QuerySet
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect, render
-from django.urls import reverse
+from django.db.models import F, Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.html import format_html
 
+from collocations import searching
 from collocations.admin.sites import ActiveSiteFilter
+from collocations.models import Launch, Matchup
 from core.admin import ReadOnlyAdmin
 from validation import verdicts
+from validation.admin.queue import IN_QUEUE, Queue, StandingFilter
 from validation.admin.review_forms import ManyReviewsForm, ReviewForm
-from validation.evidence import evidence_context
+from validation.evidence import evidence_context, matchups_with_verdicts
 from validation.models import Assessment, Policy, Review
 
-_WAITING = {"verdict__isnull": False, "verdict__review__isnull": True, "matchup__withdrawn": False}
-#: Lookups by the list's parameter.
-_FILTERS = {"site": "matchup__site"} | {
-    name: name for name in ("decision__exact", "verdict__decision__exact", "simulated__exact")
-}
+_MOST_OTHERS = 30
 _MOST_AT_ONCE = 500
 
 
@@ -30,40 +29,46 @@ class SiteFilter(ActiveSiteFilter):
     lookup = "matchup__site"
 
 
-class StandingFilter(admin.SimpleListFilter):
-    title = "review"
-    parameter_name = "review"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("waiting", "Not reviewed"), ("done", "Reviewed"), ("replaced", "Replaced")]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        conditions: dict[str | None, dict[str, bool]] = {
-            "waiting": _WAITING,
-            "done": {"verdict__review__isnull": False},
-            "replaced": {"verdict__isnull": True},
-        }
-        return queryset.filter(**conditions.get(self.value(), {}))
-
-
 @admin.register(Assessment)
 class AssessmentAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "site", "overpass", "reference", "decision", "in_force", "ratios"]
+    list_display = ["__str__", "site", "overpass", "reference", "in_force", "doubt", "ratios"]
     list_filter = [
+        StandingFilter,
         "decision",
         "verdict__decision",
-        StandingFilter,
+        "cause",
         SiteFilter,
         "simulated",
     ]
-    list_select_related = ["matchup__site", "matchup__launch", "verdict__review__assessment"]
-    ordering = [F("margin").asc(nulls_last=True), "id"]
+    list_select_related = ["matchup__site", "matchup__launch", "verdict", "queue_entry"]
+    search_fields = ["id"]  # only so that there is a box; get_search_results searches
+    search_help_text = (
+        "A site, a sonde, a file, a date such as 2024-05-17, or an assessment's number."
+    )
     actions = ["review_many"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Assessment]:
-        """Borderline cases come first. A draft policy's assessments are seen on its own page."""
+        """A draft policy's assessments are seen on its own page."""
         drafts = list(Policy.objects.filter(adopted_at=None))
         return super().get_queryset(request).exclude(policy__in=drafts)
+
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
+        if request.GET.get("review") in IN_QUEUE:
+            return ["queue_entry__place", "id"]
+        return [F("margin").asc(nulls_last=True), "id"]
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Assessment], search_term: str
+    ) -> tuple[QuerySet[Assessment], bool]:
+        if not (text := search_term.strip()):
+            return queryset, False
+        found = Q(matchup__launch__in=Launch.objects.filter(searching.launches(text)))
+        if text.isdecimal() and len(text) < 19:
+            found |= Q(pk=int(text))
+        return queryset.filter(found), False
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"in_queue": request.GET.get("review") in IN_QUEUE})
 
     def has_review_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("validation.add_review")
@@ -100,35 +105,29 @@ class AssessmentAdmin(ReadOnlyAdmin):
         )
         return None
 
-    def _next_in_queue(self, request: HttpRequest) -> HttpResponse:
-        """The most borderline of those that wait, under the list's own filters."""
-        filters = QueryDict(request.GET.get("_changelist_filters", ""))
-        known = {lookup: filters[key] for key, lookup in _FILTERS.items() if filters.get(key)}
-        waiting = self.get_queryset(request).filter(**_WAITING)
-        with suppress(ValueError, ValidationError):
-            waiting = waiting.filter(**known)
-        if following := waiting.first():
-            address = reverse("admin:validation_assessment_change", args=[following.pk])
-            return redirect(f"{address}?{request.GET.urlencode()}")
-        self.message_user(request, "No more are waiting.")
-        return redirect("admin:validation_assessment_changelist")
-
     @admin.display(ordering="matchup__site__name")
     def site(self, assessment: Assessment) -> str:
-        return assessment.matchup.site.name
+        return _link(assessment.matchup.site, assessment.matchup.site.name)
 
     @admin.display(description="overpass (UTC)", ordering="matchup__time")
     def overpass(self, assessment: Assessment) -> str:
         return f"{assessment.matchup.time:%Y-%m-%d %H:%M}"
 
     def reference(self, assessment: Assessment) -> str:
-        return assessment.matchup.reference
+        return _link(assessment.matchup.launch, assessment.matchup.reference)
 
-    @admin.display(ordering="verdict__decision")
+    @admin.display(description="decision in force", ordering="verdict__decision")
     def in_force(self, assessment: Assessment) -> str:
         if (verdict := getattr(assessment, "verdict", None)) is None:
-            return "Replaced"
-        return verdict.get_decision_display() + " (reviewed)" * bool(verdict.review)
+            return f"Replaced (it was {assessment.decision})"
+        if verdict.review_id:
+            return f"{verdict.get_decision_display()} (reviewed; machine: {assessment.decision})"
+        return ": ".join(
+            filter(None, [verdict.get_decision_display(), verdict.get_cause_display().lower()])
+        )
+
+    def doubt(self, assessment: Assessment) -> str:
+        return str(getattr(assessment, "queue_entry", ""))
 
     @admin.display(description="ratios (T, q)")
     def ratios(self, assessment: Assessment) -> str | None:
@@ -145,12 +144,16 @@ class AssessmentAdmin(ReadOnlyAdmin):
             raise PermissionDenied
         if (assessment := self.get_object(request, object_id)) is None:
             raise Http404
+        queue = Queue(self, request)
+        if "skip" in request.POST:
+            queue.skip(assessment)
+            return queue.go_to_next()
         form, stale = ReviewForm(assessment, request.POST if request.method == "POST" else None), ""
         try:
             if form.is_bound and (review := _save(form, assessment, cast(User, request.user))):
                 self.message_user(request, f"{review}: {review.decision}.")
                 if "next" in request.POST:
-                    return self._next_in_queue(request)
+                    return queue.go_to_next()
                 return self.response_post_save_change(request, assessment)
         except verdicts.StaleReview as error:
             assessment.refresh_from_db()
@@ -162,10 +165,23 @@ class AssessmentAdmin(ReadOnlyAdmin):
             "opts": self.opts,
             "assessment": assessment,
             "matchup": assessment.matchup,
+            "list_filters": request.GET.get("_changelist_filters", ""),
+            "left": queue.left(),
+            "others": _other_footprints(assessment.matchup),
             "stale": stale,
             "form": form if may_review else None,
         }
         return render(request, "validation/review.html", context)
+
+
+def _link(row: Any, text: str) -> str:
+    return format_html('<a href="{}">{}</a>', row.get_absolute_url(), text)
+
+
+def _other_footprints(matchup: Matchup) -> QuerySet[Matchup]:
+    tested = matchups_with_verdicts().filter(withdrawn=False, verdict__assessment__isnull=False)
+    same = tested.filter(launch=matchup.launch_id, recipe=matchup.recipe).exclude(pk=matchup.pk)
+    return same.order_by("distance_km")[:_MOST_OTHERS]
 
 
 def _save(form: ReviewForm, assessment: Assessment, reviewer: User) -> Review | None:

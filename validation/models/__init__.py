@@ -9,6 +9,7 @@ from validation.models.assessment import (
 )
 from validation.models.ensemble import Ensemble, EnsembleRun
 from validation.models.policy import Policy
+from validation.models.queue import Doubt, QueueEntry
 
 __all__ = [
     "DECISIONS_IN_FORCE",
@@ -16,9 +17,11 @@ __all__ = [
     "Assessment",
     "Cause",
     "Decision",
+    "Doubt",
     "Ensemble",
     "EnsembleRun",
     "Policy",
+    "QueueEntry",
     "Review",
     "Verdict",
 ]

@@ -46,6 +46,7 @@ class Assessment(Record):
     skin_temperature_k = models.FloatField("fitted skin (K)", null=True)
     diagnostics = models.JSONField(default=dict, help_text="The rest of the test's summary.")
     margin = models.FloatField(null=True, help_text="Small where the decision is borderline.")
+    layer_differences = models.JSONField(null=True, help_text="Reference minus sounder.")
     channels_used = models.PositiveIntegerField()
     bands = models.JSONField()
     simulated = models.BooleanField()

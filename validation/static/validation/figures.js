@@ -14,9 +14,11 @@ function cell(value) {
 
 function download({ data, layout }) {
   const rows = [["curve", "label", plain(layout.xaxis.title?.text), plain(layout.yaxis.title?.text)]];
-  data.forEach((trace, number) =>
-    trace.x.forEach((x, i) => rows.push([number + 1, plain(trace.name), x, trace.y[i]])),
-  );
+  data.forEach(({ name, x, y, z }, number) => {
+    if (!z) return x.forEach((at, i) => rows.push([number + 1, plain(name), at, y[i]]));
+    rows[0][4] = plain(name); // a heat map has a value for each x and y
+    x.forEach((at, i) => y.forEach((level, j) => rows.push([number + 1, "", plain(at), level, z[j][i]])));
+  });
   const text = rows.map((row) => row.map(cell).join(",") + "\r\n").join("");
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
