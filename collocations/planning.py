@@ -4,10 +4,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
+from django.db.models import Max, Min, Q
+
 from collocations.models import ElementSet, Launch, Site
-from sondeval import Criteria, Elements, Miss, Orbits, Overpass
+from sondeval import Criteria, Miss, Orbits, Overpass
 from sondeval.collocation.overpasses import ONE_LAUNCH, TWO_LAUNCHES, launch_for
-from sondeval.collocation.platforms import PLATFORMS
 
 #: A pass that may be further out than this says nothing of a past launch.
 _USEFUL_ERROR_S = 600
@@ -48,15 +49,15 @@ class Timetable:
 
     def _orbits(self, *, simulated: bool) -> Orbits | None:
         """From the sets of the period, and each satellite's nearest on either side of it."""
-        stored = ElementSet.objects.filter(simulated=simulated).order_by("epoch")
-        if not stored.exists():
+        stored = ElementSet.objects.filter(simulated=simulated)
+        end = self._start + timedelta(days=self._days)
+        spans = stored.values_list("platform").annotate(
+            first=Max("epoch", filter=Q(epoch__lt=self._start), default=self._start),
+            last=Min("epoch", filter=Q(epoch__gt=end), default=end),
+        )
+        if not (wanted := [Q(platform=name, epoch__range=span) for name, *span in spans]):
             return None
-        end, sets = self._start + timedelta(days=self._days), list[Elements]()
-        for name in PLATFORMS:
-            own = stored.filter(platform=name)
-            around = [own.filter(epoch__lt=self._start).last(), own.filter(epoch__gt=end).first()]
-            within = own.filter(epoch__range=(self._start, end))
-            sets += [row.elements() for row in (*around, *within) if row]
+        sets = [row.elements() for row in stored.filter(Q(*wanted, _connector=Q.OR))]
         return Orbits(sets, self._start, self._days)
 
 

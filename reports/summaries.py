@@ -102,15 +102,17 @@ def drift_flags() -> list[tuple[EnsembleRun, dict[str, str]]]:
     return [(run, flag) for run in runs for flag in run.drift_flags]
 
 
-def late_sites() -> list[tuple[Site, datetime]]:
+def late_sites(among: QuerySet[Site] | None = None) -> list[tuple[Site, datetime]]:
     """Silent for a day and for three of its usual gaps, but not so long that it has closed."""
     now = timezone.now()
     flights = Launch.objects.filter(site=OuterRef("pk"), simulated=False, withdrawn=False).exclude(
         sonde_type="model"
     )
     times = flights.order_by("-launch_time").values("launch_time")
-    sites = Site.objects.filter(retired=False).annotate(
-        last=Subquery(times[:1]), earlier=Subquery(times[_GAPS:][:1])
+    sites = (
+        (Site.objects if among is None else among)
+        .filter(retired=False)
+        .annotate(last=Subquery(times[:1]), earlier=Subquery(times[_GAPS:][:1]))
     )
     return [
         (site, site.last)

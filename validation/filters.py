@@ -22,7 +22,7 @@ class MatchupFilter(filters.WithdrawableFilters):
     changed_since = filters.changed_since()
     max_distance_km = filters.Number("distance_km", "lte")
     max_time_offset_s = filters.Number(method="_close_in_time", help_text="Before or after.")
-    network, sonde_type = filters.network(), filters.sonde_type("launch__sonde_type")
+    network, sonde_type = filters.Network(), filters.SondeType("launch__sonde_type")
 
     class Meta:
         model = Matchup

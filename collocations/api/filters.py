@@ -24,7 +24,7 @@ class UploadFilter(filters.Filters):
 
 class LaunchFilter(filters.WithdrawableFilters):
     upload = filters.Identifier("sources__upload")
-    network, sonde_type = filters.network(), filters.sonde_type("sonde_type")
+    network, sonde_type = filters.Network(), filters.SondeType("sonde_type")
     since, until = filters.since("launch_time"), filters.until("launch_time")
     changed_since = filters.changed_since()
 

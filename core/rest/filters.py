@@ -6,7 +6,7 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.contrib.admin.utils import lookup_spawns_duplicates
+from django.contrib.admin.utils import get_fields_from_path, lookup_spawns_duplicates
 from django.db import models
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Cos, Power, Radians, Sin
@@ -17,6 +17,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
 from sondeval.geometry import EARTH_RADIUS_KM
+from sondeval.profiles import sonde_types
 
 _ALWAYS_KNOWN = {"cursor", "page_size", "format"}
 _MOST_VALUES = 500
@@ -173,28 +174,36 @@ class Filters(django_filters.FilterSet):
             if not _takes_several(one := self.filters[name]):
                 queryset = one.filter(queryset, value)
             elif value:
-                queryset = queryset.filter(_any_of(one, value))
+                queryset = queryset.filter(_any_of(one, value, queryset.model))
                 if lookup_spawns_duplicates(queryset.model._meta, one.field_name):
                     queryset = queryset.distinct()
         return queryset
 
 
-def _any_of(one: django_filters.Filter, values: list[Any]) -> Q:
+class Network(django_filters.CharFilter):
+    """By name. ``field_name`` is the way to the row's site."""
+
+    def __init__(self, field_name: str = "site") -> None:
+        super().__init__(field_name, label="Network", help_text="Its name.")
+
+
+class SondeType(django_filters.CharFilter):
+    def __init__(self, field_name: str) -> None:
+        super().__init__(field_name, label="Sonde", help_text="Such as RS41.")
+
+
+def _any_of(one: django_filters.Filter, values: list[Any], model: Any) -> Q:
+    """Networks and sonde types become plain values, whose share of rows the database knows."""
+    if isinstance(one, Network):
+        sites: Any = get_fields_from_path(model, one.field_name)[-1].related_model
+        values = list(sites.objects.filter(network__name__in=values).values_list("pk", flat=True))
+    elif isinstance(one, SondeType):
+        spelt = {name.lower(): name for name in sonde_types.NAMES}
+        values = [spelt.get(value.lower(), value) for value in values]
     if one.lookup_expr == "exact":
         return Q(**{f"{one.field_name}__in": values})
-    return Q(
-        *((f"{one.field_name}__{one.lookup_expr}", value) for value in values), _connector=Q.OR
-    )
-
-
-def network(site: str = "site") -> django_filters.CharFilter:
-    return django_filters.CharFilter(
-        f"{site}__network__name", label="Network", help_text="Its name."
-    )
-
-
-def sonde_type(field: str) -> django_filters.CharFilter:
-    return django_filters.CharFilter(field, "iexact", label="Sonde", help_text="Such as RS41.")
+    lookup = f"{one.field_name}__{one.lookup_expr}"
+    return Q(*((lookup, value) for value in values), _connector=Q.OR)
 
 
 _NORTH, _EAST = (-90, 90), (-180, 180)

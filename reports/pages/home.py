@@ -38,7 +38,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "rows": rows_of(list(launches[:_MOST])),
         "stuck": _stuck(user)[:_MOST],
         "faulty": rows_of(list(islice(answered(recent, "reference", "coverage"), _MOST))),
-        "late_sites": [one for one in summaries.late_sites() if one[0] in sites],
+        "late_sites": summaries.late_sites(sites),
         "busy": is_busy(),
     }
     return render(request, "reports/home.html", context)

@@ -1,7 +1,7 @@
 """Lists of launches, each with its answer."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import count
 from typing import Any, NamedTuple
 
 import django_filters
@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 
 from collocations import searching
 from collocations.api.filters import LaunchFilter
-from collocations.models import Launch
+from collocations.models import Launch, Matchup
 from reports import summaries
 from reports.pages.filtering import dressed
 from reports.pages.paging import Page
@@ -51,15 +51,17 @@ def latest_first(launches: QuerySet[Launch]) -> QuerySet[Launch]:
 
 def answered(launches: QuerySet[Launch], *codes: str) -> Iterator[Launch]:
     """An answer is not stored. The database finds the launches that may have it."""
-    matchups = summaries.standing_matchups().filter(launch=OuterRef("pk"))
-    if _NO_MATCHUP in codes:
-        yield from launches.filter(~Exists(matchups)).iterator(_BATCH)
-        return
     possible = Q(*(_ANSWERS[code][1] for code in codes), _connector=Q.OR)
-    candidates = launches.filter(Exists(matchups.filter(possible))).iterator(_BATCH)
-    while batch := list(islice(candidates, _BATCH)):
-        found = answers(batch)
+    candidates = launches.filter(Exists(_matchups().filter(possible)))
+    for start in count(0, _BATCH):  # with a limit, the database stops as soon as it has enough
+        found = answers(batch := list(candidates[start : start + _BATCH]))
         yield from (one for one in batch if one.pk in found and found[one.pk].code in codes)
+        if len(batch) < _BATCH:
+            return
+
+
+def _matchups() -> QuerySet[Matchup]:
+    return summaries.standing_matchups().filter(launch=OuterRef("pk"))
 
 
 class _Filter(LaunchFilter):
@@ -81,7 +83,9 @@ class _Filter(LaunchFilter):
 def launch_list(request: HttpRequest) -> HttpResponse:
     chosen = _Filter(request.GET, latest_first(Launch.objects.all()))
     launches: Any = chosen.qs if chosen.is_valid() else Launch.objects.none()
-    if code := chosen.form.cleaned_data.get("answer"):
+    if (code := chosen.form.cleaned_data.get("answer")) == _NO_MATCHUP:
+        launches = launches.filter(~Exists(_matchups()))
+    elif code:
         launches = answered(launches, code)
     page = Page(launches, request)
     context = {

@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from collocations import elements, intake, matching
 from collocations.models import ElementSet, Launch, Matchup, Site
+from collocations.planning import Timetable
 from core.jobs import runner
 from core.jobs.models import Job
 from harness.made_elements import omm_csv, two_line_text
@@ -149,3 +150,12 @@ def test_with_no_footprints_the_advice_comes_from_the_elements(send):
     assert f"would have met Metop-B's pass at {morning.time:%H:%M}." in early.message
     assert timely.launch_time is None
     assert "The launch was in time for Metop-B's pass" in timely.message
+
+
+def test_each_period_takes_the_stored_sets_that_are_nearest_to_it(site):
+    start = timezone.now()
+    for days in (-40, -10, 30, 50):
+        elements.store(unlabelled(start + timedelta(days=days))[:1])
+    for days, age in ((-60, 20), (0, 10), (25, 5), (29, 1), (70, 20)):
+        first = Timetable(start + timedelta(days=days), 2).of(site)[0]
+        assert first.elements_age_days == pytest.approx(age, abs=0.7)

@@ -60,7 +60,13 @@ def test_the_doubtful_come_first_and_say_why(client, cases, reviewer):
         (cases[0], "At odds with its neighbours"),
         (cases[3], "Unexplained"),
     ]
-    for text, count in (("soda rs41 2007-07", 4), ("flight-7", 4), ("2007-07-18", 0), ("rs92", 0)):
+    for text, count in (
+        ("soda rs41 2007-07", 4),
+        ("flight-7", 4),
+        (f"#{cases[0].pk}", 1),
+        ("2007-07-18", 0),
+        ("rs92", 0),
+    ):
         assert len(listed(client, q=text)) == count, text
 
 

@@ -1,12 +1,13 @@
 """Where reviewers work."""
 
+import re
 from contextlib import suppress
 from typing import Any, cast
 
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.html import format_html
@@ -43,7 +44,7 @@ class AssessmentAdmin(ReadOnlyAdmin):
     list_select_related = ["matchup__site", "matchup__launch", "verdict", "queue_entry"]
     search_fields = ["id"]  # only so that there is a box; get_search_results searches
     search_help_text = (
-        "A site, a sonde, a file, a date such as 2024-05-17, or an assessment's number."
+        "A site, a sonde, a file, a date such as 2024-05-17, or #12 for assessment 12."
     )
     actions = ["review_many"]
 
@@ -62,10 +63,10 @@ class AssessmentAdmin(ReadOnlyAdmin):
     ) -> tuple[QuerySet[Assessment], bool]:
         if not (text := search_term.strip()):
             return queryset, False
-        found = Q(matchup__launch__in=Launch.objects.filter(searching.launches(text)))
-        if text.isdecimal() and len(text) < 19:
-            found |= Q(pk=int(text))
-        return queryset.filter(found), False
+        if number := re.fullmatch(r"#(\d{1,18})", text):
+            return queryset.filter(pk=int(number[1])), False
+        launches = Launch.objects.filter(searching.launches(text))
+        return queryset.filter(matchup__launch__in=launches), False
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         return super().changelist_view(request, {"in_queue": request.GET.get("review") in IN_QUEUE})

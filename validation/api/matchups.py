@@ -74,8 +74,8 @@ class PolicyViewSet(Resource):
 
 class AssessmentFilter(filters.Filters):
     site = filters.Identifier("matchup__site")
-    network = filters.network("matchup__site")
-    sonde_type = filters.sonde_type("matchup__launch__sonde_type")
+    network = filters.Network("matchup__site")
+    sonde_type = filters.SondeType("matchup__launch__sonde_type")
     changed_since = filters.changed_since("created_at")
 
     class Meta:
@@ -105,8 +105,8 @@ class AssessmentViewSet(Resource):
 
 class ReviewFilter(filters.Filters):
     site = filters.Identifier("assessment__matchup__site")
-    network = filters.network("assessment__matchup__site")
-    sonde_type = filters.sonde_type("assessment__matchup__launch__sonde_type")
+    network = filters.Network("assessment__matchup__site")
+    sonde_type = filters.SondeType("assessment__matchup__launch__sonde_type")
     changed_since = filters.changed_since("created_at")
 
     class Meta:
