@@ -79,6 +79,7 @@ class OverpassViewSet(GenericViewSet):
     """The satellites' passes, and when to launch for each. A page holds `page_size` sites."""
 
     queryset = Site.objects.select_related("network").exclude(latitude=None)
+    http_method_names = ["get", "head"]
     serializer_class = OverpassSerializer
     filterset_class = OverpassFilter
     pagination_class = _BySite

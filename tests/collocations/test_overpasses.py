@@ -84,6 +84,7 @@ def test_uploaded_elements_serve_the_page_the_api_and_the_csv_alike(client, site
     assert [row["launch_time"] for row in rows] == [one["launch_time"] for one in served]
     assert len(get(latitude=52.2, longitude=14.1).json()["results"]) == len(served)
     assert get(site=site.pk, format="netcdf").status_code == 200
+    assert client.options("/api/v1/overpasses/?format=csv").status_code == 405
     for wrong in ({"latitude": 5}, {"days": 99}, {"start": "0001-01-01"}, {"dys": 1}):
         assert get(**wrong).status_code == 400
 
