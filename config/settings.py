@@ -218,6 +218,7 @@ SPECTACULAR_SETTINGS = {
         "LaunchChangeKind": "collocations.models.LaunchChange.Kind",
         "KindEnum": "collocations.models.Granule.Kind",
         "UploadStatus": "collocations.models.Upload.Status",
+        "ProductEnum": "validation.models.ensemble.products",
         "RunStatus": "validation.models.EnsembleRun.Status",
     },
 }

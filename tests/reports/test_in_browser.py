@@ -109,13 +109,13 @@ def test_an_operators_way(service, log_in, tmp_path):
 
     page.locator(".outcome a").click()
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download the numbers").first.click()
+        page.get_by_role("button", name="Download the numbers of Temperature and dew").click()
     assert download.value.suggested_filename == "figure-simulated.csv"
     rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
     assert rows[0][2:] == ["K", "Pressure (hPa)"]
     assert f"'={MARKUP}, as measured" in {row[1] for row in rows}
 
-    page.get_by_role("link", name="Sites").click()
+    page.get_by_role("link", name="Sites", exact=True).click()
     page.get_by_role("link", name=sodankyla.STATION).click()
     page.get_by_role("cell", name="Drier than IASI sees").wait_for()
     page.get_by_label("Mail me when a result is in").fill("operator@example.org")
