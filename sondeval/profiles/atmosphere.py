@@ -71,6 +71,11 @@ class Atmosphere:
             return self.air_column * self.water_vapour
         return self.air_column * (1 - self.water_vapour) * self.gases[gas]
 
+    def secant(self, zenith_angle: float) -> Floats:
+        """Slant over vertical path by layer: a straight ray steepens as it leaves a sphere."""
+        radius = 1 + pressure_altitude(self.pressure) / EARTH_RADIUS_KM
+        return np.asarray(1 / np.sqrt(1 - (np.sin(np.radians(zenith_angle)) / radius) ** 2))
+
     def cut_at(self, pressure: float) -> "Atmosphere":
         """The part above ``pressure``: what lies over high ground or an opaque cloud."""
         count = int(np.searchsorted(self.level_pressure, pressure - 0.01))

@@ -1,6 +1,7 @@
 """Make a whole atmosphere of a sounding, and remember which layers it measured."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
@@ -34,6 +35,8 @@ class CompletedProfile:
     humidity_measured: Booleans
     tropopause_pressure: float
     surface_air_temperature: float
+    #: In hPa, where the ``temperature`` and the ``humidity`` that count end.
+    highest_measured: Mapping[str, float] = field(default_factory=dict)
 
 
 def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedProfile:
@@ -47,7 +50,6 @@ def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedPr
         raise InputError("the sounding has no temperature")
     levels = levels_down_to(float(sounding.pressure[-1]))
     pressure = (levels[1:] + levels[:-1]) / 2
-    gases = trace_gases(len(pressure), latitude, time)
 
     def climate(quantity: str) -> Floats:
         return shipped_climatology().mean(quantity, latitude, time)[: len(pressure)]
@@ -57,12 +59,13 @@ def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedPr
         modelled, _ = _on_layers(model.pressure, model.temperature, levels)
         usual_temperature = _top_up(pressure, modelled, usual_temperature, _TEMPERATURE_MEMORY)
         usual_water = _gas(model, model.water_vapour, levels, usual_water)
-        gases["o3"] = _gas(model, model.ozone, levels, gases["o3"])
-    gases["o3"] = _gas(sounding, sounding.ozone, levels, gases["o3"])
 
     temperature, temperature_measured = _on_layers(sounding.pressure, sounding.temperature, levels)
     temperature = _top_up(pressure, temperature, usual_temperature, _TEMPERATURE_MEMORY)
     tropopause = tropopause_pressure(pressure, temperature)
+    gases = trace_gases(len(pressure), latitude, time, tropopause)
+    for source in filter(None, (model, sounding)):
+        gases["o3"] = _gas(source, source.ozone, levels, gases["o3"])
 
     mass_fraction = humidity.specific_humidity(np.maximum(sounding.water_vapour, _DRIEST))
     mass_fraction, humidity_measured = _on_layers(
@@ -83,7 +86,20 @@ def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedPr
         humidity_measured,
         tropopause,
         float(sounding.temperature[has_temperature][-1]),
+        {
+            "temperature": _highest(
+                sounding.pressure[has_temperature], levels, temperature_measured
+            ),
+            "humidity": _highest(
+                sounding.pressure[np.isfinite(sounding.water_vapour)], levels, humidity_measured
+            ),
+        },
     )
+
+
+def _highest(known: Floats, levels: Floats, measured: Booleans) -> float:
+    """The highest level that lies no further up than the layer over the measured ones."""
+    return float(known[known >= levels[max(np.argmax(measured) - 1, 0)]].min(initial=np.inf))
 
 
 def _gas(source: Sounding, amount: Floats | None, levels: Floats, background: Floats) -> Floats:

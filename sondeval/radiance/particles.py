@@ -1,4 +1,4 @@
-"""A layer of cirrus or dust that absorbs and emits. Scattering is left out."""
+"""A layer of cloud or dust that absorbs and emits. Scattering is left out."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +8,15 @@ import numpy as np
 from sondeval.arrays import Floats
 from sondeval.errors import naming
 from sondeval.radiance.curve_table import checked_curve
+from sondeval.radiance.refractive_index import ICE, WATER
 from sondeval.tables.table import Table
+
+CLOUD_KINDS = ("grey", "ice", "water")
+#: In cm⁻¹: where a cloud's optical depth is quoted.
+CLOUD_WAVENUMBER = 900.0
+#: In µm: effective radii that are usual.
+_RADIUS = {"ice": 20.0, "water": 8.0}
+_HALF_THICKNESS = 0.02  # in ln p; about 150 m
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +26,28 @@ class Absorption:
     wavenumber: Floats
     optical_depth: Floats
 
+    def at(self, wavenumber: Floats) -> Floats:
+        return np.interp(wavenumber, self.wavenumber, self.optical_depth)
+
     @classmethod
     def power_law(cls, depth_at_1000: float, exponent: float) -> "Absorption":
         wavenumber = np.arange(600.0, 2801.0, 50.0)
         return cls(wavenumber, depth_at_1000 * (wavenumber / 1000) ** exponent)
+
+    @classmethod
+    def of_cloud(cls, kind: str, depth: float, radius: float | None = None) -> "Absorption":
+        """Spheres of ``radius`` µm, by anomalous diffraction (van de Hulst 1957, section 11.23).
+
+        They absorb Q = 1 + 2 e⁻ʷ / w + 2 (e⁻ʷ − 1) / w² of what meets them, with w = 8π k r / λ.
+        """
+        if kind == "grey":
+            return cls.power_law(depth, 0)
+        index = ICE if kind == "ice" else WATER
+        wavelength = np.array(list(index))
+        w = 8 * np.pi * np.imag(list(index.values())) * (radius or _RADIUS[kind]) / wavelength
+        efficiency = cls(1e4 / wavelength, 1 + 2 * np.exp(-w) / w + 2 * np.expm1(-w) / w**2)
+        scale = depth / efficiency.at(np.array(CLOUD_WAVENUMBER))
+        return cls(efficiency.wavenumber, scale * efficiency.optical_depth)
 
     @classmethod
     def load(cls, path: Path) -> "Absorption":
@@ -35,14 +61,14 @@ class Absorption:
 
 @dataclass(frozen=True, eq=False)
 class ParticleLayer:
-    """Spread evenly in pressure from ``top`` down to ``base`` (hPa)."""
+    """Spread evenly in pressure from ``top`` down to ``base`` (hPa), over a share of the sky."""
 
     top: float
     base: float
     absorption: Absorption
+    cover: float = 1.0
 
-    def vertical_depth(self, level_pressure: Floats, wavenumber: Floats) -> Floats:
-        """As (layer, wavenumber)."""
-        share = np.diff(level_pressure.clip(self.top, self.base)) / (self.base - self.top)
-        spectrum = np.interp(wavenumber, self.absorption.wavenumber, self.absorption.optical_depth)
-        return np.outer(share, spectrum)
+    @classmethod
+    def thin(cls, pressure: float, absorption: Absorption, cover: float = 1.0) -> "ParticleLayer":
+        top, base = pressure * np.exp([-_HALF_THICKNESS, _HALF_THICKNESS])
+        return cls(top, base, absorption, cover)

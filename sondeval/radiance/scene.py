@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sondeval.arrays import Floats
-from sondeval.geometry import EARTH_RADIUS_KM
-from sondeval.profiles.atmosphere import Atmosphere, pressure_altitude
+from sondeval.profiles.atmosphere import Atmosphere
 from sondeval.radiance.particles import ParticleLayer
 from sondeval.radiance.surface import Emissivity
 
@@ -27,8 +26,14 @@ class Scene:
         top = float(np.interp(pressure, air.pressure, air.temperature))
         return Scene(air.cut_at(pressure), self.zenith_angle, top, Emissivity.constant(1.0))
 
+    def particle_depth(self, wavenumber: Floats) -> tuple[Floats, Floats]:
+        """The particles' slant optical depth, as a factor by layer and a factor by wavenumber."""
+        if (layer := self.particles) is None:
+            return np.zeros(len(self.atmosphere.pressure)), np.zeros(len(wavenumber))
+        inside = self.atmosphere.level_pressure.clip(layer.top, layer.base)
+        share = np.diff(inside) / (layer.base - layer.top)
+        return share * self.secant, layer.absorption.at(wavenumber)
+
     @property
     def secant(self) -> Floats:
-        """Slant over vertical path by layer: a straight ray steepens as it leaves a sphere."""
-        radius = 1 + pressure_altitude(self.atmosphere.pressure) / EARTH_RADIUS_KM
-        return np.asarray(1 / np.sqrt(1 - (np.sin(np.radians(self.zenith_angle)) / radius) ** 2))
+        return self.atmosphere.secant(self.zenith_angle)

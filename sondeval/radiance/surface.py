@@ -8,28 +8,14 @@ import numpy as np
 from sondeval.arrays import Floats
 from sondeval.errors import InputError, naming
 from sondeval.radiance.curve_table import checked_curve
+from sondeval.radiance.refractive_index import ICE, WATER
 from sondeval.tables.table import Table
 
 SURFACES = ("land", "sea", "snow", "vegetation", "desert")
 LAND_EMISSIVITY = 0.98
 
-#: Wavelength in µm and refractive index of water (Hale and Querry 1973).
-_WATER = {
-    16.0: 1.325 + 0.422j, 15.0: 1.270 + 0.402j, 14.0: 1.210 + 0.370j, 13.5: 1.177 + 0.343j,
-    13.0: 1.146 + 0.305j, 12.5: 1.123 + 0.259j, 12.0: 1.111 + 0.199j, 11.5: 1.126 + 0.142j,
-    11.0: 1.153 + 0.0968j, 10.5: 1.185 + 0.0662j, 10.0: 1.218 + 0.0508j, 9.0: 1.262 + 0.0399j,
-    8.0: 1.291 + 0.0343j, 7.0: 1.317 + 0.0320j, 6.5: 1.339 + 0.0392j, 6.2: 1.363 + 0.0880j,
-    6.0: 1.265 + 0.107j, 5.8: 1.262 + 0.0330j, 5.5: 1.298 + 0.0116j, 5.0: 1.325 + 0.0124j,
-}  # fmt: skip
 _WIND_SPEED = 5.0  # m/s; below 60° the emissivity hardly depends on it
 
-#: The same for ice, rounded (after Warren and Brandt 2008).
-_ICE = {
-    16.0: 1.54 + 0.12j, 15.0: 1.58 + 0.17j, 14.0: 1.57 + 0.28j, 13.0: 1.47 + 0.39j,
-    12.5: 1.38 + 0.42j, 12.0: 1.28 + 0.41j, 11.5: 1.16 + 0.35j, 11.0: 1.09 + 0.25j,
-    10.5: 1.11 + 0.11j, 10.0: 1.19 + 0.05j, 9.0: 1.27 + 0.04j, 8.0: 1.31 + 0.05j,
-    7.0: 1.32 + 0.06j, 6.0: 1.30 + 0.06j, 5.0: 1.33 + 0.01j,
-}  # fmt: skip
 #: Of medium-grained snow, the share that is facets; the rest is cavities, which are black.
 _FACET_SHARE = 0.35
 
@@ -93,9 +79,9 @@ def sea_emissivity(zenith_angle: float) -> Emissivity:
     projection = np.maximum(np.cos(view) - along * np.sin(view), 0)
     cosine = (projection / np.sqrt(1 + along**2 + across**2))[:, None]
 
-    facet = 1 - _reflectance(np.array(list(_WATER.values())), cosine)
+    facet = 1 - _reflectance(np.array(list(WATER.values())), cosine)
     visible = np.outer(weight, weight).ravel() * projection
-    return Emissivity(1e4 / np.array(list(_WATER)), visible @ facet / visible.sum())
+    return Emissivity(1e4 / np.array(list(WATER)), visible @ facet / visible.sum())
 
 
 def snow_emissivity(zenith_angle: float) -> Emissivity:
@@ -104,9 +90,9 @@ def snow_emissivity(zenith_angle: float) -> Emissivity:
     Those at random are seen at 45° on average.
     """
     cosine = np.cos(np.radians([[zenith_angle], [45.0]]))
-    level, tilted = _reflectance(np.array(list(_ICE.values())), cosine)
+    level, tilted = _reflectance(np.array(list(ICE.values())), cosine)
     facets = _FACET_SHARE * level + (1 - _FACET_SHARE) * tilted
-    return Emissivity(1e4 / np.array(list(_ICE)), 1 - _FACET_SHARE * facets)
+    return Emissivity(1e4 / np.array(list(ICE)), 1 - _FACET_SHARE * facets)
 
 
 def surface_emissivity(name: str, zenith_angle: float) -> Emissivity:

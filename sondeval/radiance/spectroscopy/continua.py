@@ -27,8 +27,7 @@ class _Continuum:
         first, last = np.searchsorted(self._wavenumber, [grid.start - 40, grid.end + 40])
         tabulated = self._tabulated(pressure, temperature, water_vapour)[first:last]
         curve = PchipInterpolator(self._wavenumber[first:last], tabulated, extrapolate=False)
-        sparse = np.arange(grid.start, grid.end + 0.5, 0.5)
-        return np.interp(grid.wavenumber, sparse, np.nan_to_num(curve(sparse)))
+        return grid.spread(np.nan_to_num(curve(grid.sparse)))
 
     def _tabulated(self, pressure: float, temperature: float, water_vapour: float) -> Floats:
         raise NotImplementedError

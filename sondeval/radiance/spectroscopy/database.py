@@ -11,10 +11,12 @@ import numpy as np
 from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.files import file_sha256
+from sondeval.radiance.instrument import LINE_SHAPE_REACH
 from sondeval.radiance.spectroscopy import continua
 from sondeval.radiance.spectroscopy.cross_sections import read_cross_sections
 from sondeval.radiance.spectroscopy.grid import Grid
-from sondeval.radiance.spectroscopy.hitran import MOLECULES, read_lines
+from sondeval.radiance.spectroscopy.hitran import MOLECULES
+from sondeval.radiance.spectroscopy.line_lists import is_derived, read_lines
 from sondeval.radiance.spectroscopy.lines import Lines
 
 _WATER_CONTINUUM = "absco-ref_wv-mt-ckd.nc"
@@ -23,6 +25,10 @@ _CONTINUA = {
     "*_co2_continuum.npz": continua.CarbonDioxideContinuum,
     "*_o2_continuum.npz": continua.OxygenContinuum,
 }
+#: Where a folder's lines are, the preferred edition first.
+_LINE_FILES = ("lines/*.par*", "*.par*", "co2/*", "lines/derived/*.par*")
+#: In cm⁻¹. Above this the stratosphere's narrow lines count for little, and the step is doubled.
+_FINEST_BELOW = 770.0
 
 
 class Absorber(Protocol):
@@ -42,19 +48,23 @@ class Spectroscopy:
     """``sources`` maps the name of each file that was read to its SHA-256.
 
     ``unused_molecules`` are HITRAN's numbers of the gases that have lines but no known amount.
+    ``derived`` names the line lists that are not HITRAN's own.
     """
 
     absorbers: Sequence[Absorber]
     sources: Mapping[str, str]
     unused_molecules: Sequence[int] = ()
+    derived: Sequence[str] = ()
 
     @classmethod
     def load(cls, folder: Path, line_files: Sequence[Path] = ()) -> "Spectroscopy":
         """Continua and cross-sections come from ``folder``; so do lines, unless they are given."""
-        line_files = line_files or sorted([*folder.glob("*.par"), *folder.glob("co2/*")])
+        line_files = line_files or [
+            path for pattern in _LINE_FILES for path in sorted(folder.glob(pattern))
+        ]
         if not line_files:
-            raise InputError("the folder holds no line list (*.par)", folder)
-        records = read_lines(line_files)
+            raise InputError("the folder holds no line list (*.par or *.par.xz)", folder)
+        records = read_lines(sorted(line_files, key=is_derived))
         lines = [
             Lines(gas, records[records["molecule"] == molecule])
             for molecule, gas in MOLECULES.items()
@@ -70,7 +80,8 @@ class Spectroscopy:
         ]
         files = [*line_files, *continuum_files, *table_files]
         unused = sorted(set(records["molecule"].tolist()) - set(MOLECULES))
-        return cls(absorbers, {path.name: file_sha256(path) for path in files}, unused)
+        derived = [path.name for path in line_files if is_derived(path)]
+        return cls(absorbers, {path.name: file_sha256(path) for path in files}, unused, derived)
 
     def has_lines(self, gas: str, low: float, high: float) -> bool:
         return any(
@@ -79,12 +90,10 @@ class Spectroscopy:
         )
 
     def grid_for(self, channel: Integers) -> Grid:
-        """Water's Doppler widths allow twice the step that the heavier gases need."""
         fine = Grid.around(channel, 0.001)
-        heavy = set(MOLECULES.values()) - {"h2o"}
-        if any(self.has_lines(gas, fine.start, fine.end) for gas in heavy):
-            return fine
-        return Grid.around(channel, 0.002)
+        return (
+            fine if fine.start < _FINEST_BELOW - LINE_SHAPE_REACH else Grid.around(channel, 0.002)
+        )
 
     def gases(self, grid: Grid) -> list[str]:
         return sorted({absorber.gas for absorber in self.absorbers if absorber.reaches(grid)})
@@ -96,7 +105,7 @@ class Spectroscopy:
         for absorber in self.absorbers:
             if absorber.gas == gas and absorber.reaches(grid):
                 total += absorber.cross_section(grid, pressure, temperature, water_vapour)
-        return total
+        return np.maximum(total, 0, out=total)  # first-order mixing may overshoot
 
 
 def only_file(folder: Path, pattern: str) -> Path:
@@ -112,7 +121,7 @@ def find_folder(given: Path | None = None, near: Sequence[Path] = ()) -> Path:
         only_file(Path(named), _WATER_CONTINUUM)
         return Path(named)
     beside_checkout = Path(__file__).parents[4] / "shared" / "data" / "spectroscopy"
-    for folder in [*(path.parent for path in near), beside_checkout]:
+    for folder in [*(above for path in near for above in path.parents[:3]), beside_checkout]:
         if (folder / _WATER_CONTINUUM).is_file():
             return folder
     raise InputError(

@@ -2,11 +2,11 @@
 
 import contextlib
 import io
-from collections.abc import Iterable
-from functools import cache
+import lzma
+import zlib
+from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,26 +26,28 @@ _FIELDS = {
     "width_exponent": slice(55, 59),
     "shift": slice(59, 67),
 }
-_LINE = np.dtype([("molecule", int), ("isotopologue", int), *((name, float) for name in _FIELDS)])
+#: ``q_branch`` is the same number for the lines of one Q branch of CO₂, and 0 for all others.
+_LINE = np.dtype(
+    [
+        ("molecule", int),
+        ("isotopologue", int),
+        *((name, float) for name in _FIELDS),
+        ("q_branch", int),
+        ("rotation", int),
+    ]
+)
+PARAMETERS = ["molecule", "isotopologue", *_FIELDS]
 _ISOTOPOLOGUES = "1234567890AB"
+#: In cm⁻¹, for lines whose lower state is not known. The weak lines of CH₄ lie about there.
+_NOMINAL_ENERGY = 600.0
 
 LineRecords = NDArray[np.void]
 
 
-def read_lines(paths: Iterable[Path]) -> LineRecords:
-    """All files' lines by wavenumber. A line that overlapping files repeat counts once."""
-    lines: dict[tuple[Any, ...], int] = {}
-    for path in paths:
-        # One file may rightly hold twins: degenerate transitions with equal parameters.
-        for line, count in zip(*np.unique(_read_file(path), return_counts=True), strict=True):
-            lines[line.item()] = max(lines.get(line.item(), 0), count)
-    records = np.repeat(np.array(list(lines), _LINE), list(lines.values()))
-    return records[np.argsort(records["centre"], kind="stable")]
-
-
-def _read_file(path: Path) -> LineRecords:
+def read_line_file(path: Path) -> LineRecords:
+    """By wavenumber. The file may be compressed with xz."""
     with naming(path):
-        text = decode(path.read_bytes()).text
+        text = decode(_content(path)).text
     rows = []
     for number, row in enumerate(text.splitlines(), start=1):
         if row.strip() and not row.startswith("#"):
@@ -61,18 +63,37 @@ def _read_file(path: Path) -> LineRecords:
     for molecule, isotopologue in np.unique(lines[["molecule", "isotopologue"]]).tolist():
         if molecule in MOLECULES and (molecule, isotopologue) not in _hapi().ISO:
             raise InputError(f"{MOLECULES[molecule]} has no isotopologue {isotopologue}", path)
-    return lines
+    lines["lower_energy"][lines["lower_energy"] < 0] = _NOMINAL_ENERGY
+    return lines[np.argsort(lines["centre"], kind="stable")]
+
+
+def _content(path: Path) -> bytes:
+    if not (content := path.read_bytes()).startswith(b"\xfd7zXZ"):
+        return content
+    try:
+        return lzma.decompress(content)
+    except lzma.LZMAError as error:
+        raise InputError("the xz file is damaged or cut off") from error
 
 
 def _parse(row: str) -> tuple[float, ...]:
     if "\t" in row:
         # Columns: molecule, ν, S, A, γ air, γ self, E″, n, δ; the main isotopologue only.
         molecule, centre, strength, _, air, own, energy, exponent, shift = row.split()[:9]
-        return int(molecule), 1, *map(float, (centre, strength, air, own, energy, exponent, shift))
+        values = map(float, (centre, strength, air, own, energy, exponent, shift))
+        return int(molecule), 1, *values, 0, 0
     if len(row) < _FIELDS["shift"].stop:
         raise ValueError("it is cut off")
     isotopologue = _ISOTOPOLOGUES.index(row[2]) + 1
-    return int(row[:2]), isotopologue, *(float(row[field]) for field in _FIELDS.values())
+    values = (float(row[field]) for field in _FIELDS.values())
+    return int(row[:2]), isotopologue, *values, *_q_branch(row)
+
+
+def _q_branch(row: str) -> tuple[int, int]:
+    """From the isotopologue, both vibrational states, and the lower one's J and parity."""
+    if row[:2] != " 2" or row[117:118] != "Q":
+        return 0, 0
+    return 1 + zlib.crc32((row[2] + row[67:97] + row[121:122]).encode()), int(row[118:121])
 
 
 @cache
@@ -82,6 +103,7 @@ def _hapi() -> ModuleType:
     return hapi
 
 
+@lru_cache(maxsize=4096)
 def partition_sum(molecule: int, isotopologue: int, temperature: float) -> float:
     """The total internal partition sum, from HITRAN's TIPS tables."""
     return float(_hapi().partitionSum(molecule, isotopologue, temperature))

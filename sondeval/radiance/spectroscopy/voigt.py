@@ -5,6 +5,8 @@ Lorentzian smoothly, and its core part is the Voigt profile less that parabola.
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -18,15 +20,29 @@ _CORE = 0.5
 _COARSE_STEP = 0.05
 _ROOT_PI = math.sqrt(math.pi)
 
+#: Shapes are computed in single precision, which divides several times faster.
+_F = np.float32
+
 _compiled = numba.njit(cache=True, fastmath=True, error_model="numpy")
 
 
-def sum_lines(grid: Grid, centre: Floats, area: Floats, lorentz: Floats, doppler: Floats) -> Floats:
+class Profiles(NamedTuple):
     """``lorentz`` is the half width at half height, ``doppler`` the half width at 1/e."""
+
+    centre: Floats
+    area: Floats
+    lorentz: Floats
+    doppler: Floats
+
+
+def sum_lines(grid: Grid, lines: Profiles, mixed: Sequence[Profiles] = ()) -> Floats:
+    """``mixed`` adds the odd part that mixing gives a line; its areas are times the coefficient."""
     ratio = round(_COARSE_STEP / grid.step)
     step = ratio * grid.step
     coarse = np.zeros(grid.count // ratio + 4)
-    _add_wings(coarse, grid.start - step, step, centre, area, lorentz)
+    _add_wings(coarse, grid.start - step, step, lines.centre, lines.area, lines.lorentz)
+    for branch in mixed:
+        _add_odd_part(coarse, grid.start - step, step, *branch, False)
 
     t = np.arange(ratio) / ratio
     cubic = np.array(
@@ -39,7 +55,9 @@ def sum_lines(grid: Grid, centre: Floats, area: Floats, lorentz: Floats, doppler
     )
     neighbours = np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(coarse, 4))
     fine: Floats = (neighbours @ cubic).ravel()[: grid.count]
-    _add_cores(fine, grid.start, grid.step, centre, area, lorentz, doppler)
+    _add_cores(fine, grid.start, grid.step, *lines)
+    for branch in mixed:
+        _add_odd_part(fine, grid.start, grid.step, *branch, True)
     return fine
 
 
@@ -53,8 +71,8 @@ def _span(start: float, step: float, count: int, centre: float, reach: float) ->
 @_compiled
 def _blunted(square: float, edge: float) -> float:
     """1 / (x² + γ²), expanded to second order about the core's edge, where it equals ``edge``."""
-    inward = (_CORE * _CORE - square) * edge
-    return edge * (1 + inward * (1 + inward))
+    inward = (_F(_CORE**2) - square) * edge
+    return edge * (_F(1) + inward * (_F(1) + inward))
 
 
 @_compiled
@@ -63,15 +81,16 @@ def _add_wings(
 ) -> None:
     for line in range(len(centre)):
         first, last = _span(start, step, len(total), centre[line], CUT_OFF)
-        width2 = lorentz[line] ** 2
+        width2 = _F(lorentz[line] ** 2)
         scale = area[line] * lorentz[line] / math.pi
-        pedestal, edge = 1 / (CUT_OFF**2 + width2), 1 / (_CORE**2 + width2)
-        offset = start + first * step - centre[line]
+        pedestal, edge = _F(1 / (CUT_OFF**2 + width2)), _F(1 / (_CORE**2 + width2))
+        offset, stride = _F(start + first * step - centre[line]), _F(step)
         part = total[first:last]
         for i in range(len(part)):
-            square = (offset + i * step) ** 2
-            shape = _blunted(square, edge) if square < _CORE**2 else 1 / (square + width2)
-            part[i] += scale * (shape - pedestal)
+            distance = offset + _F(np.int32(i)) * stride
+            square = distance * distance
+            wing, blunt = _F(1) / (square + width2), _blunted(square, edge)
+            part[i] += scale * ((blunt if square < _F(_CORE**2) else wing) - pedestal)
 
 
 @_compiled
@@ -90,25 +109,50 @@ def _add_cores(
         y = lorentz[line] * per_width
         height = area[line] * per_width / _ROOT_PI
         scale = area[line] * lorentz[line] / math.pi
-        edge = 1 / (_CORE**2 + lorentz[line] ** 2)
-        offset = start + first * step - centre[line]
-        part = total[first:last]
+        edge = _F(1 / (_CORE**2 + lorentz[line] ** 2))
+        offset, stride = _F(start + first * step - centre[line]), _F(step)
+        part, narrow, damping = total[first:last], _F(per_width), _F(y)
         # This loop has no branch, so it vectorises; the few points near the centre follow.
         for i in range(len(part)):
-            distance = offset + i * step
-            part[i] += height * _far(distance * per_width, y) - scale * _blunted(distance**2, edge)
+            distance = offset + _F(np.int32(i)) * stride
+            voigt = _far(distance * narrow, damping)
+            part[i] += height * voigt - scale * _blunted(distance * distance, edge)
         if y < 15:
-            first, last = _span(start, step, len(total), centre[line], (15 - y) * doppler[line])
-            for i in range(first, last):
-                x = (start + i * step - centre[line]) * per_width
-                total[i] += height * (_near(x, y) - _far(x, y))
+            low, high = _span(float(offset), step, len(part), 0.0, (15 - y) * doppler[line])
+            for i in range(low, high):
+                voigt = _far((offset + _F(np.int32(i)) * stride) * narrow, damping)
+                x = (start + (first + i) * step - centre[line]) * per_width
+                part[i] += height * (_near(x, y) - voigt)
+
+
+@_compiled
+def _add_odd_part(
+    total: Floats,
+    start: float,
+    step: float,
+    centre: Floats,
+    area: Floats,
+    lorentz: Floats,
+    doppler: Floats,
+    is_core: bool,
+) -> None:
+    """x / π(x² + γ²), brought to nil at the cut-off. In thin air there is no mixing to speak of."""
+    for line in range(len(centre)):
+        first, last = _span(start, step, len(total), centre[line], _CORE if is_core else CUT_OFF)
+        width2 = lorentz[line] ** 2 + doppler[line] ** 2
+        pedestal, edge = 1 / (CUT_OFF**2 + width2), 1 / (_CORE**2 + width2)
+        for i in range(first, last):
+            x = start + i * step - centre[line]
+            exact = 1 / (x * x + width2)
+            wing = _blunted(x * x, edge) if abs(x) < _CORE else exact
+            total[i] += area[line] / math.pi * x * (exact - wing if is_core else wing - pedestal)
 
 
 @_compiled
 def _far(x: float, y: float) -> float:
     """The Voigt function for |x| + y ≥ 15: region I of Humlíček (1982)."""
-    a = 0.5 + y * y
-    return y * (a + x * x) / (_ROOT_PI * ((a - x * x) ** 2 + 4 * x * x * y * y) + 1e-3)
+    a, x2 = _F(0.5) + y * y, x * x
+    return y * (a + x2) / (_F(_ROOT_PI) * ((a - x2) * (a - x2) + _F(4) * x2 * y * y) + _F(0.01))
 
 
 @_compiled
