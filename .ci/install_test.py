@@ -73,7 +73,7 @@ def check_pages(url: str, password: str) -> None:
         decisions = sorted(
             str(one["decision"]) for one in json.loads(get("/api/v1/matchups/"))["results"]
         )
-        if decisions == ["accept", "accept", "reject", "reject"]:
+        if decisions == ["accept", "accept", "reject", "reject", "reject"]:
             break
         time.sleep(1)
     else:

@@ -7,14 +7,13 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, cholesky, cholesky_banded
 from scipy.linalg.lapack import dtbtrs, dtrtri
 
-from sondeval.arrays import Floats, Integers
+from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.profiles.atmosphere import STANDARD_LAYERS
 from sondeval.profiles.climatology import shipped_climatology
-from sondeval.radiance.forward_model import Jacobians
 from sondeval.radiance.instrument import banded_correlation
+from sondeval.radiance.jacobians import Jacobians
 
 _SKIN_PRIOR = 10.0  # K; wide enough to leave the skin to the window channels
-_BLOCK = 16  # channels
 
 
 @dataclass(frozen=True)
@@ -83,53 +82,53 @@ class MeasurementError:
     """Sε = D C D, for standard deviations D and the banded correlation C of apodised channels.
 
     Model errors reach a channel through the same line shape as noise, so C applies to them too.
+    ``patterns`` P, as (channel, pattern), are errors across all channels, which add P Pᵀ.
     """
 
     #: Without an uncorrelated share, Sε⁻¹ would magnify channel-to-channel ripple 300-fold.
     UNCORRELATED_SHARE = 0.1
 
-    def __init__(self, channel: Integers, standard_deviation: Floats) -> None:
+    def __init__(
+        self, channel: Integers, standard_deviation: Floats, patterns: Floats | None = None
+    ) -> None:
         bands = (1 - self.UNCORRELATED_SHARE) * banded_correlation(channel)
         bands[0] = 1
         self._factor = cholesky_banded(bands, lower=True, check_finite=False)
-        self._blocks = _substitution_blocks(self._factor)
         self._weight = 1 / standard_deviation[:, None]
+        self._across = np.empty((len(channel), 0))
+        if patterns is not None and patterns.size:
+            # (I + U S² Uᵀ)^−½ = I − U (I − (I + S²)^−½) Uᵀ
+            directions, size, _ = np.linalg.svd(self.whiten(patterns), full_matrices=False)
+            self._across = directions * np.sqrt(1 - 1 / np.hypot(1, size))
 
-    def whiten(self, *columns: Floats) -> Floats:
-        """L⁻¹ of the columns side by side, where L Lᵀ = Sε; so Aᵀ Sε⁻¹ B = whiten(A)ᵀ whiten(B)."""
-        count, reach = len(self._weight), len(self._factor) - 1
+    def whiten(
+        self, *columns: Floats, among: Booleans | None = None, dtype: type = float
+    ) -> Floats:
+        """L⁻¹ of the columns side by side, where L Lᵀ = Sε; so Aᵀ Sε⁻¹ B = whiten(A)ᵀ whiten(B).
+
+        The columns may have more rows than there are channels, if ``among`` picks them out.
+        """
+        from sondeval.substitution import gather, substitute  # numba is slow to import
+
+        rows = np.arange(len(self._weight)) if among is None else np.flatnonzero(among)
         parts = [part[:, None] if part.ndim == 1 else part for part in columns]
-        padded = np.empty((reach + count, sum(part.shape[1] for part in parts)))
-        padded[:reach] = 0
-        white = np.concatenate(parts, axis=1, out=padded[reach:])
-        white *= self._weight
-        for start in range(0, count, _BLOCK):
-            known = padded[start : start + reach + _BLOCK]
-            known[reach:] = self._blocks[start : start + _BLOCK, : len(known)] @ known
-        return white
+        white: Floats = np.empty((len(rows), sum(part.shape[1] for part in parts)), dtype)
+        first, weight = 0, self._weight[:, 0].astype(white.dtype)
+        for part in parts:
+            gather(np.ascontiguousarray(part, white.dtype), rows, weight, first, white)
+            first += part.shape[1]
+        substitute(self._factor.astype(white.dtype, order="C"), white)
+        return self._without_patterns(white)
+
+    def _without_patterns(self, white: Floats) -> Floats:
+        return white - self._across @ (self._across.T @ white) if self._across.size else white
 
     def weigh(self, white: Floats) -> Floats:
         """Sε⁻¹ A, from whiten(A)."""
-        return dtbtrs(self._factor, white, uplo="L", trans="T")[0] * self._weight
-
-
-def _substitution_blocks(factor: Floats) -> Floats:
-    """Forward substitution as one small matrix product for each block of channels.
-
-    A block's rows take the last few results before it, then its own inputs. LAPACK's banded solver
-    goes one column and one channel at a time, which is several times slower.
-    """
-    reach, count = len(factor) - 1, factor.shape[1]
-    channel = np.arange(count)
-    place = channel % _BLOCK
-    inputs = np.zeros((count, reach + _BLOCK), order="F")
-    inputs[channel, reach + place] = 1
-    within = factor.copy()
-    for lag in range(1, reach + 1):
-        row = channel[(place < lag) & (channel >= lag)]
-        inputs[row, reach + place[row] - lag] = -factor[lag, row - lag]
-        within[lag, row - lag] = 0
-    return np.ascontiguousarray(dtbtrs(within, inputs, uplo="L", overwrite_b=True)[0])
+        return (
+            dtbtrs(self._factor, self._without_patterns(white), uplo="L", trans="T")[0]
+            * self._weight
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,6 +64,11 @@ def _compare(name: str, ours: Retrieval, theirs: RetrievedProfile | Sounding) ->
             name=name, **ours.summary()
         )
     )
+    layers = profile.pressure[(profile.pressure >= 200) & (profile.pressure <= 850)]
+    apart = difference(profile, theirs, layers)
+    print(
+        "RMS at 200–850 hPa: {:.2f} K and {:.0f} %".format(*np.sqrt(np.nanmean(apart**2, axis=1)))
+    )
     kelvin, percent = difference(profile, theirs, _PRESSURES)
     print("| T, K |", " | ".join(f"{value:.1f}" for value in kelvin), "|")
     print("| ln q, % |", " | ".join(f"{value:.0f}" for value in percent), "|")

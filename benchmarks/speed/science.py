@@ -1,4 +1,7 @@
-"""The speed and memory targets, on one core, for a sounding and a spectrum simulated from it."""
+"""The speed and memory targets, on one core, for a sounding and a spectrum simulated from it.
+
+With --beside, another installation times the same work by turns with this one.
+"""
 
 import argparse
 import os
@@ -7,18 +10,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.speed.timing import best_seconds
-from sondeval import Sounding, Spectrum, assess, load_fast_model, read_soundings, retrieve
-from sondeval.estimation import MeasurementError, NormalEquations, state_jacobian
+from sondeval import Sounding, Spectrum, assess, load_fast_model, read_soundings
+from sondeval.adequacy import rivals
+from sondeval.adequacy.result import CloudTop
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
-from sondeval.profiles.clouds import cloud_warning
 from sondeval.profiles.completion import complete
-from sondeval.radiance.line_by_line import LineByLineModel
-from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
 from sondeval.simulation.flights import Truth
 
 #: What a worker loads and does, but for the broker and the database.
@@ -34,46 +38,88 @@ print(next(line for line in open("/proc/self/status") if line.startswith("VmHWM"
 """
 
 
-def _warm(sounding: Sounding, truth: Truth, spectrum: Spectrum, exact: LineByLineModel) -> None:
-    model, scene, view = load_fast_model().select(spectrum.channel), truth.scene, truth.view
-    ground, layers = float(sounding.pressure[-1]), len(scene.atmosphere.pressure)
-    tested, retrieved = assess(sounding, spectrum), retrieve(spectrum, surface_pressure=ground)
-    if tested.temperature is None or not retrieved.converged:
-        sys.exit("The work stops early on this sounding, so there is nothing to time.")
-    # One for each gas at each of its nodes, then Planck's law and the transmittance at all.
-    nodes = len(model.table.wavenumber)
-    columns = sum(block.coefficients.shape[2] for block in model.table.blocks) + 2 * nodes
-    exponent, out = np.full((2, nodes * 10), -1.0, np.float32)
-    jacobian, sigma = state_jacobian(model.jacobians(scene)), np.ones(len(model.channel))
+#: For each line that it reads, it does that work once and prints the processor time. It uses only
+#: what every release has.
+_TIMER = """
+import sys, time, numpy, sondeval
+from sondeval.profiles.completion import complete
+from sondeval.radiance.scene import Scene
+sonde, spectrum = sondeval.read_soundings(sys.argv[1])[0], sondeval.read_spectra(sys.argv[2])[0]
+model, view = sondeval.load_fast_model(), spectrum.view
+usable = model.select(model.usable_channels)
+air = complete(sonde, view.latitude, view.time).atmosphere
+scene = Scene(air, view.satellite_zenith_angle, 290.0, sondeval.Emissivity.constant(0.98))
+works = {
+    "Radiances and Jacobians": lambda: usable.jacobians(scene),
+    "Assessment": lambda: sondeval.assess(sonde, spectrum),
+    "Retrieval": lambda: sondeval.retrieve(spectrum, surface_pressure=sonde.pressure[-1]),
+}
+print(len(usable.channel), works["Assessment"]().summary()["channels_used"], flush=True)
+for line in sys.stdin:
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        works[line.strip()]()
+        seconds.append(time.process_time() - start)
+    print(min(seconds), flush=True)
+"""
 
-    seconds = best_seconds(
+
+def _by_turns(pythons: list[str], sounding: Path, spectrum: Path) -> None:
+    environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    with ExitStack() as stack:
+        timers = []
+        for python in pythons:
+            words = [python, "-P", "-c", _TIMER, str(sounding), str(spectrum)]
+            pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+            timers.append(
+                stack.enter_context(subprocess.Popen(words, env=environment, text=True, **pipes))
+            )
+
+        def asked(timer: Any, work: str = "") -> str:
+            if work:
+                print(work, file=timer.stdin, flush=True)
+            return timer.stdout.readline().strip()
+
+        print("Usable channels, and those in the verdict:", *map(asked, timers), sep="\n  ")
+        for work, rounds in (("Radiances and Jacobians", 15), ("Assessment", 15), ("Retrieval", 2)):
+            best = np.min(
+                [[float(asked(one, work)) for one in timers] for _ in range(rounds)], axis=0
+            )
+            beside = "".join(
+                f", {best[0] / other:.2f} × the other's {1000 * other:.1f} ms" for other in best[1:]
+            )
+            print(f"{work}: {1000 * best[0]:.1f} ms{beside}")
+
+
+def _parts(sounding: Sounding, truth: Truth, spectrum: Spectrum) -> None:
+    model = load_fast_model()
+    model.jacobians(truth.scene)
+    count = model._compiled.table.exponentials
+    exponent, out = np.full((2, 20_000), -1.0, np.float32)
+    profile = complete(sounding, truth.view.latitude, truth.view.time)
+    found = {"temperature": 0.0, "humidity": 0.0, "both": 0.0, "cloud": 0.0}
+    nothing = rivals.Rivals(
+        found, (CloudTop(500, 250, 0, 0),), *np.zeros((2, 2 * len(profile.atmosphere.pressure)))
+    )
+
+    def without_rivals() -> None:
+        with patch.multiple(rivals, cloud_layers=lambda _: [], weigh=lambda *_: nothing):
+            assess(sounding, spectrum)
+
+    call, alone, whole, bare = best_seconds(
         {
-            "Radiances and Jacobians": lambda: model.jacobians(scene),
-            "  as many exponentials alone": lambda: [
-                np.exp(exponent, out=out) for _ in range(round(columns * layers / len(out)))
-            ],
-            "Radiances alone": lambda: model.radiance(scene),
-            "Assessment": lambda: assess(sounding, spectrum),
-            "  layers and cloud of the sonde": lambda: (
-                complete(sounding, view.latitude, view.time),
-                cloud_warning(sounding),
-            ),
-            "  forward call with spectroscopy": lambda: model.jacobians(scene, spectroscopy=True),
-            "  Kᵀ Sε⁻¹ K": lambda: NormalEquations.of(
-                MeasurementError(model.channel, sigma), jacobian, sigma
-            ),
-            "Retrieval": lambda: retrieve(spectrum, surface_pressure=ground),
+            "call": lambda: model.jacobians(truth.scene),
+            "exp": lambda: [np.exp(exponent, out=out) for _ in range(count // len(out))],
+            "assessment": lambda: assess(sounding, spectrum),
+            "without": without_rivals,
         },
         rounds=30,
-    )
-    seconds |= best_seconds({"Line by line": lambda: exact.radiance(scene, model.channel)}, 2)
+    ).values()
     print(
-        f"{len(sounding.pressure)} levels, {layers} layers, {len(model.channel)} channels, {nodes} "
-        f"nodes, {columns * layers / 1e6:.1f} M exponentials, {retrieved.iterations} iterations"
+        f"A forward call: {count / 1e6:.1f} M exponentials, at {alone / call:.0%} of NumPy's rate."
     )
-    for name, taken in seconds.items():
-        ratio = taken / seconds["Radiances and Jacobians"]
-        print(f"{name:34}{1000 * taken:8.1f} ms {ratio:7.2f} × the forward call")
+    print(f"The rival explanations make an assessment {whole / bare:.2f} times as long.")
 
 
 def _cold(sounding: Path, spectrum: Path) -> None:
@@ -100,15 +146,15 @@ def _memory(sounding: Path, spectrum: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sounding", type=Path)
-    parser.add_argument("--spectroscopy", type=Path, metavar="FOLDER")
+    parser.add_argument("--beside", nargs="*", default=[], metavar="PYTHON")
     arguments = parser.parse_args()
-    exact = LineByLineModel(Spectroscopy.load(find_folder(arguments.spectroscopy)))
     sounding = read_soundings(arguments.sounding)[0]
     truth = Truth.of(sounding)
     spectrum = truth.spectrum(seed=1)
-    _warm(sounding, truth, spectrum, exact)
+    _parts(sounding, truth, spectrum)
     with tempfile.TemporaryDirectory() as folder:
         write_spectrum_table(spectrum, path := Path(folder) / "spectrum.csv")
+        _by_turns([sys.executable, *arguments.beside], arguments.sounding, path)
         _cold(arguments.sounding, path)
         _memory(arguments.sounding, path)
 

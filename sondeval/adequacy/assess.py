@@ -4,18 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from sondeval.adequacy import cloud, explanation, preconditions, radiance_space, state_space
+from sondeval.adequacy import preconditions, radiance_space, rivals, state_space, verdict
 from sondeval.adequacy.policy import Policy
-from sondeval.adequacy.result import Assessment, Decision, Reason
+from sondeval.adequacy.products import Products
+from sondeval.adequacy.result import Assessment, Decision, Reason, StateEvidence
+from sondeval.arrays import Booleans, Floats
+from sondeval.estimation import StateLayout
 from sondeval.profiles.clouds import cloud_warning
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
 from sondeval.radiance.fast.coefficient_file import load_fast_model
+from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.forward_model import ForwardModel
 from sondeval.radiance.instrument import Noise, shipped_noise
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import Emissivity, footprint_emissivity
-from sondeval.spectra.observations import Spectrum
+from sondeval.spectra.observations import Spectrum, View
 
 
 def assess(
@@ -59,10 +63,14 @@ def assess(
     if faults:
         return replace(result, reasons=tuple(faults))
 
-    comparison = radiance_space.compare(measurement, scene, profile, policy)
+    tried = rivals.cloud_layers(profile)
+    comparison = radiance_space.compare(
+        measurement, scene, profile, view.land_fraction, tried, policy
+    )
     radiances = comparison.evidence
     skin, air = radiances.skin_temperature, profile.surface_air_temperature
     warnings = result.warnings + model.warnings(replace(scene, skin_temperature=skin))
+    radiances = radiance_space.with_residual_size(radiances, radiances.spectroscopy_share, policy)
     result = replace(result, radiances=radiances, warnings=warnings)
     faults = list(preconditions.channel_faults(radiances.wavenumber, policy))
     if skin - air > policy.warmest_skin_k:
@@ -71,41 +79,85 @@ def assess(
     if faults:
         return replace(result, reasons=tuple(faults))
 
-    projection = state_space.project(comparison, profile, policy)
-    temperature, humidity = projection.temperature, projection.humidity
-    result = replace(result, **vars(projection))
-    # Under cloud the ratios describe the cloud, so they are kept but not given as reasons.
-    reasons = [
-        *cloud.flagged_cloud(view, policy),
-        *cloud.cold_skin(view, skin, air, policy),
-        *cloud.sonde_cloud(of_cloud, policy),
-    ]
-    within = temperature.ratio <= policy.threshold and humidity.ratio <= policy.threshold
-    if within and not reasons:  # the fit takes the sonde to be sound, so it says nothing otherwise
-        reasons = list(cloud.fitted_cloud(result.cloud_tops, policy))
-    if reasons:
-        return replace(result, decision=Decision.REJECT, reasons=tuple(reasons))
-    if within:
-        reason = explanation.accepted(temperature, humidity, policy.threshold)
-        return replace(result, decision=Decision.ACCEPT, reasons=(reason,))
-    reasons = explanation.rejected(
-        profile.atmosphere.pressure, temperature, humidity, policy.threshold
+    result = _weighed(result, comparison, view, _response(measurement.model, scene, comparison))
+    decision, reasons = verdict.decide(result, view, of_cloud)
+    return replace(result, decision=decision, reasons=reasons)
+
+
+def _response(
+    model: ForwardModel, scene: Scene, comparison: radiance_space.Comparison
+) -> rivals.Response | None:
+    """None for supplied radiances, which are of one profile only."""
+    if not isinstance(model, FastModel):
+        return None
+
+    def change(of_profile: Floats, of_skin: float) -> Floats:
+        air, (warming, moistening) = scene.atmosphere, of_profile.reshape(2, -1)
+        air = replace(
+            air,
+            temperature=air.temperature + warming,
+            water_vapour=air.water_vapour * np.exp(moistening),
+        )
+        changed = replace(
+            scene, atmosphere=air, skin_temperature=comparison.evidence.skin_temperature + of_skin
+        )
+        return (model.radiance(changed) - comparison.jacobians.radiance)[comparison.used]
+
+    return change
+
+
+def _weighed(
+    result: Assessment,
+    comparison: radiance_space.Comparison,
+    view: View,
+    response: rivals.Response | None,
+) -> Assessment:
+    """With Calbet's errors of the profile, and the evidence for each explanation."""
+    profile, policy, doubts = result.profile, result.policy, comparison.doubts
+    air, skin = profile.atmosphere, comparison.evidence.skin_temperature
+    cloud_temperature = air.temperature[rivals.cloud_layers(profile)]
+    products = Products.of(comparison, rivals.usual_skin(view, profile), cloud_temperature)
+    projection = state_space.project(comparison, products, policy)
+    found = rivals.weigh(products, profile, view, skin, response)
+
+    def evidence(part: slice, measured: Booleans, top: float) -> StateEvidence:
+        return StateEvidence(
+            projection.adequacy_error[part],
+            projection.retrieval_error[part],
+            found.difference[part],
+            measured & (air.pressure >= min(top, air.pressure[measured][-1])),
+            found.uncertainty[part],
+        )
+
+    layout = StateLayout(len(air.pressure))
+    of_model = doubts.relative_errors(projection.amounts, "spectroscopy")
+    return replace(
+        result,
+        radiances=projection.radiances,
+        temperature=evidence(
+            layout.temperature, profile.temperature_measured, policy.temperature_top_hpa
+        ),
+        humidity=evidence(
+            layout.log_water_vapour, profile.humidity_measured, policy.humidity_top_hpa
+        ),
+        cloud_tops=found.cloud_tops,
+        explanations=found.evidence,
+        spectroscopy_fit=of_model if policy.discount_spectroscopy else {},
+        trace_gas_fit=doubts.relative_errors(projection.amounts, "gas"),
     )
-    return replace(result, decision=Decision.REJECT, reasons=tuple(reasons))
 
 
 def _measurement(
     spectrum: Spectrum, model: ForwardModel, noise: Noise, policy: Policy
 ) -> tuple[radiance_space.Measurement, list[Reason]]:
-    """The spectrum on the channels that the model is trusted in, and what is wrong with it."""
-    model = model.select(
-        model.channel[model.calibration.usable & np.isin(model.channel, spectrum.channel)]
-    )
+    """The spectrum on the channels that the model has, and what is wrong with it."""
+    model = model.select(spectrum.channel)
     observed = spectrum.radiance[np.searchsorted(spectrum.channel, model.channel)].astype(float)
     sigma = noise.standard_deviation(model.channel)
     impossible = preconditions.impossible_radiances(model.wavenumber, observed, sigma)
     observed[impossible] = np.nan
+    measurement = radiance_space.Measurement(model, observed, sigma)
     faults = list(preconditions.spectrum_faults(spectrum, impossible)) or list(
-        preconditions.channel_faults(model.wavenumber[np.isfinite(observed)], policy)
+        preconditions.channel_faults(model.wavenumber[measurement.trusted(policy)], policy)
     )
-    return radiance_space.Measurement(model, observed, sigma), faults
+    return measurement, faults

@@ -7,6 +7,7 @@ import numpy as np
 
 from sondeval._version import __version__
 from sondeval.adequacy.result import Assessment
+from sondeval.spectra.channels import channel_wavenumber
 
 if TYPE_CHECKING:
     import xarray
@@ -37,6 +38,7 @@ def evidence_dataset(assessment: Assessment) -> "xarray.Dataset":
         "source": f"sondeval {__version__}",
         "sondeval_evidence_version": 1,
         "decision": assessment.decision.value,
+        "cause": str(assessment.cause or ""),
         "simulated": int(assessment.simulated),
         "policy": json.dumps(assessment.policy.settings()),
         "coefficients_sha256": assessment.coefficients_sha256,
@@ -62,7 +64,7 @@ def _profile(assessment: Assessment) -> _Variables:
 def _radiances(assessment: Assessment) -> _Variables:
     if (radiances := assessment.radiances) is None:
         return {}
-    return {
+    variables = {
         name: _variable("channel", getattr(radiances, name), units, meaning)
         for name, units, meaning in (
             ("wavenumber", "cm-1", "wavenumber of the channel"),
@@ -70,10 +72,22 @@ def _radiances(assessment: Assessment) -> _Variables:
             ("calculated", _RADIANCE, "radiance calculated from the reference"),
             ("noise", _RADIANCE, "IASI's noise, one standard deviation"),
             ("expected_error", _RADIANCE, "noise, model error and effect of unmeasured layers"),
-            ("spectroscopy_share", _RADIANCE, "part of the residual put down to spectroscopy"),
+            (
+                "spectroscopy_share",
+                _RADIANCE,
+                "part of the residual put down to the model, the gases and the emissivity",
+            ),
             ("residual_size", _RADIANCE, "moving RMS of the rest of observed minus calculated"),
         )
     }
+    if (unused := radiances.unused) is not None and len(unused.channel):
+        for name, values, units, meaning in (
+            ("wavenumber", channel_wavenumber(unused.channel), "cm-1", "wavenumber"),
+            ("residual", unused.residual, _RADIANCE, "observed minus calculated"),
+        ):
+            meaning += " of a channel that has no part in the decision"
+            variables[f"unused_{name}"] = _variable("unused_channel", values, units, meaning)
+    return variables
 
 
 def _state(assessment: Assessment) -> _Variables:
@@ -86,6 +100,7 @@ def _state(assessment: Assessment) -> _Variables:
             ("adequacy_error", f"collocation and adequacy error in {measure}"),
             ("retrieval_error", f"retrieval error in {measure}"),
             ("signed_difference", f"what IASI sees minus the reference, in {measure}"),
+            ("signed_uncertainty", "standard deviation of that difference"),
         ):
             variables[f"{quantity}_{name}"] = _variable(
                 "layer", getattr(evidence, name), units, meaning

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal
 
-from sondeval.adequacy.channel_bias import ChannelBias, checked_bias
 from sondeval.errors import InputError
+from sondeval.radiance.correction.channel_bias import ChannelBias, checked_bias
 
 _AVERAGES = ("weighted", "plain")
 
@@ -16,7 +16,7 @@ class Policy:
     """docs/adequacy.md gives the meaning of each setting, and the reason for its default."""
 
     # The decision
-    threshold: float = 1.25
+    threshold: float = 1.4
     temperature_top_hpa: float = 100.0
     humidity_top_hpa: float = 200.0
     average: Literal["weighted", "plain"] = "weighted"
@@ -50,6 +50,9 @@ class Policy:
     fewest_channels: int = 100
     fewest_water_channels: int = 30
     fewest_window_channels: int = 3
+
+    use_ozone_band: bool = False
+    reference_evidence: float = 6.0
 
     def __post_init__(self) -> None:
         for field in fields(self):

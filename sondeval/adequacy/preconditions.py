@@ -40,10 +40,11 @@ def profile_faults(profile: CompletedProfile, policy: Policy) -> Iterator[Reason
     ):
         if measured.sum() < 2:
             yield Reason(absent, f"The sounding has no {name} profile.")
-        elif (highest := pressure[measured][0]) > top * np.exp(_ONE_LAYER):
+        elif pressure[measured][0] > top * np.exp(_ONE_LAYER):
+            highest = profile.highest_measured[name]
             yield Reason(
                 short,
-                f"The {name} ends near {highest:.0f} hPa; the test needs it up to {top:.0f} hPa.",
+                f"The {name} ends at {highest:.0f} hPa; the test needs it up to {top:.0f} hPa.",
             )
         elif (share := measured[pressure > top].mean()) < policy.required_measured_share:
             yield Reason(

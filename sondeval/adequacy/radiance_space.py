@@ -4,22 +4,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sondeval.adequacy.channel_bias import with_channel_bias
-from sondeval.adequacy.cloud_fit import candidate_layers
 from sondeval.adequacy.policy import Policy
-from sondeval.adequacy.result import RadianceEvidence
-from sondeval.adequacy.spectroscopy_fit import error_patterns
+from sondeval.adequacy.result import RadianceEvidence, UnusedChannels
 from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.profiles.completion import CompletedProfile
-from sondeval.radiance.forward_model import ForwardModel, Jacobians
+from sondeval.radiance.correction.calibration import Calibration
+from sondeval.radiance.correction.channel_bias import kelvins_by_channel
+from sondeval.radiance.correction.doubts import Doubts
+from sondeval.radiance.forward_model import ForwardModel
+from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
-from sondeval.spectra.bands import in_band
+from sondeval.spectra.bands import OZONE_BAND, in_band, in_ozone_band
 from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
 
 _SKIN_RANGE = (120.0, 400.0)
 #: The skin is fitted where the surface shows at least this share of its best.
 _CLEAREST = 0.8
-_CERTAIN_K = 0.1
+#: In K. The correction is found anew after a longer step of the skin.
+_SMALL_STEP = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,49 +32,50 @@ class Measurement:
     observed: Floats
     noise: Floats
 
+    def trusted(self, policy: Policy) -> Booleans:
+        trusted = np.isfinite(self.observed) & self.model.calibration.usable
+        return trusted if policy.use_ozone_band else trusted & ~in_ozone_band(self.model.wavenumber)
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """``jacobians`` are of the channels in the evidence, with a cloud in ``cloud_layers``.
+    """All but the ``evidence`` is on all the model's channels.
 
-    ``patterns`` are those of :func:`spectroscopy_fit.error_patterns` that the policy discounts.
+    Of those, ``used`` are the evidence's, and ``clear`` are the ones that the skin was fitted in.
     """
 
     evidence: RadianceEvidence
+    wavenumber: Floats
     jacobians: Jacobians
-    cloud_layers: list[int]
-    patterns: Floats
+    doubts: Doubts
+    used: Booleans
+    clear: Booleans
 
 
 def compare(
-    measurement: Measurement, scene: Scene, profile: CompletedProfile, policy: Policy
+    measurement: Measurement,
+    scene: Scene,
+    profile: CompletedProfile,
+    land_fraction: float | None,
+    cloud_layers: list[int],
+    policy: Policy,
 ) -> Comparison:
-    model = measurement.model
-    skin, clear = fit_skin(measurement, scene, policy)
-    scene = replace(scene, skin_temperature=skin)
-    cloud_layers = candidate_layers(profile, skin)
-    jacobians = model.jacobians(scene, cloud_layers, spectroscopy=policy.discount_spectroscopy)
-    calculated = jacobians.radiance
-    if policy.correct_bias:
-        calculated = model.calibration.corrected(model.wavenumber, calculated)
-    calculated = with_channel_bias(policy.channel_bias_k, model.channel, calculated)
+    model, wavenumber = measurement.model, measurement.model.wavenumber
+    skin, clear = _fit_skin(measurement, scene, policy)
+    jacobians = model.jacobians(
+        replace(scene, skin_temperature=skin), cloud_layers, line_width=True
+    )
+    calculated = _correction(model, policy).corrected(wavenumber, jacobians)
     per_kelvin = planck_slope(
-        model.wavenumber, brightness_temperature(model.wavenumber, calculated), calculated
+        wavenumber, brightness_temperature(wavenumber, calculated), calculated
     )
-    unmeasured = np.hypot(
-        _unmeasured_effect(jacobians, profile, policy), model.trace_gas_error(scene)
-    )
-    used = np.isfinite(measurement.observed)
+    unmeasured = _unmeasured_effect(jacobians, profile, policy)
+    used = measurement.trusted(policy)
     used &= unmeasured <= policy.largest_unmeasured_effect_k * per_kelvin
     model_error = model.calibration.model_error * per_kelvin
     expected = np.sqrt(measurement.noise**2 + model_error**2 + unmeasured**2)[used]
 
-    patterns: Floats = np.empty((len(calculated), 0))
-    if policy.discount_spectroscopy:
-        bias = calculated - jacobians.radiance
-        patterns = error_patterns(jacobians, bias, np.isin(model.channel, clear))
-
-    nil = np.zeros(len(expected))
+    nil, unused = np.zeros(len(expected)), np.isfinite(measurement.observed) & ~used
     evidence = RadianceEvidence(
         channel=model.channel[used],
         observed=measurement.observed[used],
@@ -82,9 +85,15 @@ def compare(
         spectroscopy_share=nil,
         residual_size=nil,
         skin_temperature=skin,
+        unused=UnusedChannels(model.channel[unused], (measurement.observed - calculated)[unused]),
     )
-    evidence = with_residual_size(evidence, nil, policy)
-    return Comparison(evidence, jacobians.select(used), cloud_layers, patterns[used])
+    doubts = Doubts.of(wavenumber, jacobians, calculated, land_fraction)
+    return Comparison(evidence, wavenumber, jacobians, doubts, used, np.isin(model.channel, clear))
+
+
+def _correction(model: ForwardModel, policy: Policy) -> Calibration:
+    known = model.calibration if policy.correct_bias else model.calibration.scaled(0)
+    return known.warmer(kelvins_by_channel(policy.channel_bias_k, model.channel))
 
 
 def with_residual_size(
@@ -97,35 +106,39 @@ def with_residual_size(
     return replace(evidence, spectroscopy_share=spectroscopy_share, residual_size=size)
 
 
-def fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> tuple[float, Integers]:
+def _fit_skin(measurement: Measurement, scene: Scene, policy: Policy) -> tuple[float, Integers]:
     """The skin by least squares, with nothing else adjusted, and the clear channels that gave it.
 
-    A radiance is linear in the skin's Planck radiance, so one forward call serves every step.
+    Below the ozone band the emissivity is best known, so those channels serve if there are enough.
     """
-    window = in_band(measurement.model.wavenumber, "window") & np.isfinite(measurement.observed)
+    wavenumber = measurement.model.wavenumber
+    window = in_band(wavenumber, "window") & measurement.trusted(policy)
+    if (below := window & (wavenumber < OZONE_BAND[0])).sum() >= policy.fewest_window_channels:
+        window = below
     model = measurement.model.select(measurement.model.channel[window])
-    (radiance, by_skin), wavenumber = model.surface_terms(scene), model.wavenumber
-    observed = measurement.observed[window]
+    correction, wavenumber = _correction(model, policy), model.wavenumber
+    for _ in range(4):
+        response, start = model.response(scene), scene.skin_temperature
+        transmitted = response.skin_temperature / planck_slope(wavenumber, start)
+        clear = transmitted >= _CLEAREST * transmitted.max()
+        misfit = measurement.observed[window] - correction.corrected(wavenumber, response)
+        from_skin = misfit + transmitted * planck(wavenumber, start)
+        skin = _skin(wavenumber[clear], transmitted[clear], from_skin[clear], start)
+        if abs(skin - start) < _SMALL_STEP:
+            break
+        scene = replace(scene, skin_temperature=skin)
+    return skin, model.channel[clear]
 
-    skin = scene.skin_temperature
-    transmitted = by_skin / planck_slope(wavenumber, skin)
-    from_air = radiance - transmitted * planck(wavenumber, skin)
-    # Ozone's band is as clear as any in places, but its amount is not known well enough.
-    certain = model.trace_gas_error(scene) <= _CERTAIN_K * planck_slope(wavenumber, skin)
-    clarity = transmitted * certain if certain.any() else transmitted
-    clear = clarity >= _CLEAREST * clarity.max()
+
+def _skin(wavenumber: Floats, transmitted: Floats, from_skin: Floats, skin: float) -> float:
+    """A radiance is linear in the skin's Planck radiance, so this needs no forward call."""
     for _ in range(20):
-        slope = (transmitted * planck_slope(wavenumber, skin))[clear]
-        calculated: Floats = from_air + transmitted * planck(wavenumber, skin)
-        if policy.correct_bias:
-            calculated = model.calibration.corrected(wavenumber, calculated)
-        calculated = with_channel_bias(policy.channel_bias_k, model.channel, calculated)
-        misfit = (observed - calculated)[clear]
-        step = slope @ misfit / (slope @ slope)
+        slope = transmitted * planck_slope(wavenumber, skin)
+        step = slope @ (from_skin - transmitted * planck(wavenumber, skin)) / (slope @ slope)
         skin = float(np.clip(skin + np.clip(step, -30, 30), *_SKIN_RANGE))
         if abs(step) < 1e-4:
             break
-    return skin, model.channel[clear]
+    return skin
 
 
 def moving_rms(channel: Integers, values: Floats, width: int) -> Floats:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sondeval.adequacy.cloud_fit import CloudTop
 from sondeval.adequacy.policy import Policy
 from sondeval.arrays import Booleans, Floats, Integers, root_mean_square
 from sondeval.profiles.completion import CompletedProfile
@@ -70,11 +69,33 @@ class Reason:
     message: str
 
 
+@dataclass(frozen=True)
+class CloudTop:
+    """A cloud that was tried. ``evidence`` is twice the log of its odds against a clear sky.
+
+    ``amount`` is its cover times its emissivity: 1 for a thick overcast.
+    """
+
+    pressure: float
+    temperature: float
+    evidence: float
+    amount: float
+
+
+@dataclass(frozen=True, eq=False)
+class UnusedChannels:
+    """Calculated and drawn, but with no part in the decision."""
+
+    channel: Integers
+    residual: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class RadianceEvidence:
     """By channel used, in mW m⁻² sr⁻¹ cm.
 
-    ``residual_size`` is Calbet's Δy, of the residual less ``spectroscopy_share``.
+    ``residual_size`` is Calbet's Δy, of the residual less ``spectroscopy_share``, which is the
+    part put down to the model, the trace gases and the emissivity.
     """
 
     channel: Integers
@@ -85,6 +106,7 @@ class RadianceEvidence:
     spectroscopy_share: Floats
     residual_size: Floats
     skin_temperature: float
+    unused: UnusedChannels | None = None
 
     @property
     def wavenumber(self) -> Floats:
@@ -103,6 +125,12 @@ class RadianceEvidence:
                 summary[band] = {
                     "channels": int(inside.sum()),
                     "share_within_3_sigma": float(np.mean(abs(residual) <= 3 * self.noise[inside])),
+                    "share_within_3_expected": float(
+                        np.mean(
+                            abs(residual - self.spectroscopy_share[inside])
+                            <= 3 * self.expected_error[inside]
+                        )
+                    ),
                     "residual_over_expected": root_mean_square(
                         residual / self.expected_error[inside]
                     ),
@@ -114,14 +142,15 @@ class RadianceEvidence:
 class StateEvidence:
     """One quantity by layer, in K or in ln q.
 
-    ``adequacy_error`` is Calbet's Δx. ``signed_difference`` is what IASI sees minus the reference:
-    it explains a decision, and has no part in making it.
+    ``adequacy_error`` is Calbet's Δx. ``signed_difference`` is what IASI sees minus the reference,
+    under the likeliest explanation, and ``signed_uncertainty`` is its standard deviation.
     """
 
     adequacy_error: Floats
     retrieval_error: Floats
     signed_difference: Floats
     judged: Booleans
+    signed_uncertainty: Floats
 
     @property
     def ratio(self) -> float:
@@ -130,7 +159,10 @@ class StateEvidence:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """The evidence is None from the step at which a test could not go on."""
+    """The evidence is None from the step at which a test could not go on.
+
+    ``explanations`` has twice the log of each one's odds against there being nothing wrong.
+    """
 
     decision: Decision
     reasons: tuple[Reason, ...]
@@ -144,6 +176,8 @@ class Assessment:
     humidity: StateEvidence | None = None
     cloud_tops: tuple[CloudTop, ...] = ()
     spectroscopy_fit: Mapping[str, float] = field(default_factory=dict)
+    trace_gas_fit: Mapping[str, float] = field(default_factory=dict)
+    explanations: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def cause(self) -> Cause | None:
@@ -158,7 +192,9 @@ class Assessment:
 
     def summary(self) -> dict[str, Any]:
         """Plain values, as ``sondeval assess --json`` prints them."""
-        radiances = self.radiances
+        radiances, cloud = self.radiances, None
+        if self.cause == Cause.CLOUD and self.explanations.get("cloud", 0) > 0:
+            cloud = max(self.cloud_tops, key=lambda top: top.evidence)
         return {
             "decision": self.decision.value,
             "cause": self.cause and self.cause.value,
@@ -168,8 +204,12 @@ class Assessment:
             "humidity_ratio": self.humidity.ratio if self.humidity else None,
             "threshold": self.policy.threshold,
             "skin_temperature_k": radiances.skin_temperature if radiances else None,
-            "cloud_evidence": max((top.evidence for top in self.cloud_tops), default=None),
+            "explanations": dict(self.explanations),
+            "cloud_evidence": self.explanations.get("cloud"),
+            "cloud_pressure_hpa": cloud and cloud.pressure,
+            "cloud_amount": cloud and cloud.amount,
             "spectroscopy_fit": dict(self.spectroscopy_fit),
+            "trace_gas_fit": dict(self.trace_gas_fit),
             "channels_used": len(radiances.channel) if radiances else 0,
             "bands": radiances.by_band() if radiances else {},
             "simulated": self.simulated,

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from sondeval.cli.output import Report
+from sondeval.cli.output import Report, shown
 from sondeval.errors import InputError
 from sondeval.radiance.fast.coefficient_file import load_fast_model, save_fast_model
 from sondeval.radiance.training.calibration import calibrated
@@ -36,10 +36,15 @@ def run(arguments: argparse.Namespace) -> Report:
     lines = [f"{len(model.usable_channels)} of {len(model.channel)} channels are usable"]
     lines += [f"  {band:>9} cm-1 {count:5}" for band, count in usable.items()]
     for name in dict.fromkeys(check.left_out for check in checks):
-        lines += ["", f"With {name} left out:", "       cm-1 channels  K before  K after  / error"]
+        lines += [
+            "",
+            f"With {name} left out:",
+            "       cm-1 channels  K before  K after  / error  K trusted",
+        ]
         lines += [
             f"  {check.band:>9} {check.channels:8} {check.before_bias_k:9.2f} "
-            f"{check.after_bias_k:8.2f} {check.over_model_error:8.2f}"
+            f"{check.after_bias_k:8.2f} {check.over_model_error:8.2f} "
+            f"{shown(check.after_bias_trusted_k, '.2f'):>10}"
             for check in checks
             if check.left_out == name
         ]

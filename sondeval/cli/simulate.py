@@ -11,6 +11,7 @@ from sondeval.formats.iasi.spectrum_table import write_spectrum_table
 from sondeval.profiles.completion import complete
 from sondeval.progress import Progress, no_progress
 from sondeval.radiance.fast.coefficient_file import load_fast_model
+from sondeval.radiance.particles import CLOUD_KINDS, Absorption, ParticleLayer
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied_file import save_calculated
 from sondeval.radiance.surface import footprint_emissivity
@@ -25,12 +26,47 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--skin-temperature", type=options.between(150, 360), required=True, metavar="K")
     add("--noise", type=options.counting, metavar="SEED", help="add IASI's correlated noise")
     add("--line-by-line", action="store_true", help="use the slow, exact model")
-    add("--no-bias", action="store_true", help="leave out the signature of the missing gases")
+    add("--no-bias", action="store_true", help="leave out the model's correction")
     add("-o", "--output", type=Path, required=True, metavar="FILE")
     add("--jacobians", type=Path, metavar="FILE", help="also write the fast model's, as netCDF")
+    cloud = parser.add_argument_group("a cloud, which absorbs and emits").add_argument
+    cloud("--cloud-pressure", type=options.between(20, 1100), metavar="HPA", help="its height")
+    cloud("--cloud-kind", choices=CLOUD_KINDS, help="default: grey")
+    cloud(
+        "--cloud-depth",
+        type=options.between(0, 100),
+        metavar="TAU",
+        help="at 900 cm-1 (default: opaque)",
+    )
+    cloud("--cloud-cover", type=options.between(0, 1), metavar="SHARE", help="default: 1")
+    cloud(
+        "--cloud-radius",
+        type=options.between(1, 200),
+        metavar="UM",
+        help="default: 20 for ice, 8 for water",
+    )
     sounding_options.add_options(parser)
     options.add_model_options(parser)
     options.add_spectroscopy_option(parser)
+
+
+def _cloud(arguments: argparse.Namespace, ground: float) -> ParticleLayer | None:
+    kind, depth, cover, radius = (
+        getattr(arguments, f"cloud_{name}") for name in ("kind", "depth", "cover", "radius")
+    )
+    if (pressure := arguments.cloud_pressure) is None:
+        if (kind, depth, cover, radius) != (None,) * 4:
+            raise InputError("a cloud needs its height: give --cloud-pressure")
+        return None
+    if radius and kind in (None, "grey"):
+        raise InputError("--cloud-radius is for --cloud-kind ice or water")
+    absorption = Absorption.of_cloud(kind or "grey", 100.0 if depth is None else depth, radius)
+    cloud = ParticleLayer.thin(pressure, absorption, 1.0 if cover is None else cover)
+    if cloud.base > ground:
+        raise InputError(
+            f"a cloud at {pressure:g} hPa would reach into the ground, at {ground:g} hPa"
+        )
+    return cloud
 
 
 def run(arguments: argparse.Namespace) -> Report:
@@ -43,7 +79,10 @@ def run(arguments: argparse.Namespace) -> Report:
     profile = complete(sounding, view.latitude, view.time)
     emissivity = options.emissivity(arguments, arguments.zenith)
     emissivity = emissivity or footprint_emissivity(None, arguments.zenith)
-    scene = Scene(profile.atmosphere, arguments.zenith, arguments.skin_temperature, emissivity)
+    cloud = _cloud(arguments, float(sounding.pressure[-1]))
+    scene = Scene(
+        profile.atmosphere, arguments.zenith, arguments.skin_temperature, emissivity, cloud
+    )
     model = load_fast_model(arguments.coefficients)
 
     warnings = list(sounding.warnings)

@@ -23,7 +23,14 @@ from sondeval.spectra.channels import channels_between
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--lines", type=Path, nargs="+", required=True, metavar="FILE", help="HITRAN line lists")
+    add(
+        "--lines",
+        type=Path,
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="line lists as .par or .par.xz, the preferred first (default: the folder's)",
+    )
     add("-o", "--output", type=Path, required=True, metavar="FILE")
     options.add_spectroscopy_option(parser)
     add(
@@ -42,8 +49,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar=("LOW", "HIGH"),
         help="in cm-1, as often as needed (default: all that the lines allow)",
     )
-    add("--scenes", type=options.between(100, 20000, int), default=1280, metavar="N")
-    add("--test-scenes", type=options.between(1, 1000, int), default=48, metavar="N")
+    add("--scenes", type=options.between(100, 20000, int), default=800, metavar="N")
+    add("--test-scenes", type=options.between(1, 1000, int), default=24, metavar="N")
     add(
         "--jobs",
         type=options.between(1, 256, int),
@@ -53,10 +60,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    from sondeval.radiance.line_by_line import LineByLineModel
     from sondeval.radiance.spectroscopy.database import Spectroscopy, find_folder
     from sondeval.radiance.training import diverse_profiles, pipeline
-    from sondeval.radiance.training.range_check import verified_colder
 
     folder = find_folder(arguments.spectroscopy, near=arguments.lines)
     spectroscopy = Spectroscopy.load(folder, arguments.lines)
@@ -77,9 +82,6 @@ def run(arguments: argparse.Namespace) -> Report:
         )
     if references:
         model = calibrated(model, references)
-    with progress_bar("Checking the polar night") as progress:
-        scenes = pipeline.polar_night_scenes(profile_file, settings)
-        model = verified_colder(model, LineByLineModel(spectroscopy), scenes, progress)
     save_fast_model(model, arguments.output)
     shutil.rmtree(parts)
     return _report(model, arguments.output, bool(references), spectroscopy.unused_molecules)

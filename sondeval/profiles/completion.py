@@ -99,7 +99,7 @@ def complete(sounding: Sounding, latitude: float, time: datetime) -> CompletedPr
 
 def _highest(known: Floats, levels: Floats, measured: Booleans) -> float:
     """The highest level that lies no further up than the layer over the measured ones."""
-    return float(known[known >= levels[max(np.argmax(measured) - 1, 0)]].min(initial=np.inf))
+    return float(known[known >= levels[max(int(np.argmax(measured)) - 1, 0)]].min(initial=np.inf))
 
 
 def _gas(source: Sounding, amount: Floats | None, levels: Floats, background: Floats) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 
 from sondeval.arrays import Floats, Integers, root_mean_square
 from sondeval.errors import InputError
-from sondeval.radiance.forward_model import Calibration, Jacobians
+from sondeval.radiance.correction.calibration import Calibration
+from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.planck import planck, planck_slope
@@ -83,15 +84,23 @@ class SuppliedModel:
             f"again for the fitted {scene.skin_temperature:.1f} K, as the ratios depend on it.",
         )
 
-    def surface_terms(self, scene: Scene) -> tuple[Floats, Floats]:
-        """A radiance is linear in the skin's Planck radiance, so this is exact."""
+    def response(self, scene: Scene) -> Jacobians:
+        """A radiance is linear in the skin's Planck radiance, so it is exact for any skin.
+
+        The derivative by the emissivity leaves out the reflected sky, which is the safe side.
+        """
         wavenumber, given, skin = self.wavenumber, self.skin_temperature, scene.skin_temperature
         transmitted = self.linearised.skin_temperature / planck_slope(wavenumber, given)
         change = transmitted * (planck(wavenumber, skin) - planck(wavenumber, given))
-        return self.linearised.radiance + change, transmitted * planck_slope(wavenumber, skin)
+        return replace(
+            self.linearised,
+            radiance=self.linearised.radiance + change,
+            skin_temperature=transmitted * planck_slope(wavenumber, skin),
+            emissivity=transmitted * planck(wavenumber, skin),
+        )
 
     def jacobians(
-        self, scene: Scene, cloud_layers: Sequence[int] = (), *, spectroscopy: bool = False
+        self, scene: Scene, cloud_layers: Sequence[int] = (), *, line_width: bool = False
     ) -> Jacobians:
         """Each supplied level stands for a slab, whose Jacobian is shared out over the layers."""
         levels = scene.atmosphere.level_pressure
@@ -101,12 +110,27 @@ class SuppliedModel:
         above = ((levels - edges[:-1, None]) / thickness).clip(0, 1)
         above[:, 0], above[:, -1] = 0, 1  # slabs beyond either end go to the end's layer
         share = np.diff(above)
-        radiance, by_skin = self.surface_terms(scene)
-        given = self.linearised
-        return Jacobians(
-            radiance, given.temperature @ share, given.log_water_vapour @ share, by_skin
+        given = self.response(scene)
+        found = replace(
+            given,
+            temperature=given.temperature @ share,
+            log_water_vapour=given.log_water_vapour @ share,
+        )
+        return replace(
+            found, cloud_effect=_cloud_effect(self.wavenumber, scene, found, cloud_layers)
         )
 
-    def trace_gas_error(self, scene: Scene) -> Floats:
-        """The supplier's ``model_error`` has to cover it."""
-        return np.zeros(len(self.channel))
+
+def _cloud_effect(
+    wavenumber: Floats, scene: Scene, jacobians: Jacobians, layers: Sequence[int]
+) -> Floats:
+    """A black cloud is as if all below it had its temperature.
+
+    That takes the temperature's Jacobian for one of emission alone, which it mostly is.
+    """
+    temperature = np.append(scene.atmosphere.temperature, scene.skin_temperature)
+    emission = planck(wavenumber[:, None], temperature)
+    weight = np.column_stack([jacobians.temperature, jacobians.skin_temperature])
+    weight = weight / planck_slope(wavenumber[:, None], temperature, emission)
+    below = np.greater.outer(np.arange(len(temperature)), np.array(layers, int))
+    return emission[:, list(layers)] * (weight @ below) - (weight * emission) @ below

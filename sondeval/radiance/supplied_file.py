@@ -11,15 +11,17 @@ from sondeval.files import file_sha256, written_whole
 from sondeval.radiance import checked_netcdf as checked
 from sondeval.radiance import supplied_jacobians
 from sondeval.radiance.checked_netcdf import Quantity
+from sondeval.radiance.correction.calibration import Calibration
 from sondeval.radiance.fast.model import FastModel
-from sondeval.radiance.forward_model import Calibration, Jacobians
+from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied import SuppliedModel
-from sondeval.radiance.training.calibration import least_model_error
 from sondeval.spectra.channels import channel_wavenumber
+from sondeval.spectra.planck import brightness_temperature
 
 _VERSION_ATTRIBUTE = "sondeval_calculated_version"
 _VERSION = 1
+_UNSTATED_ERROR = (0.6, 0.2)  # K, in the CO₂ band and elsewhere
 _CHANNEL, _LEVEL, _BOTH = ("channel",), ("level",), ("channel", "level")
 _PER_KELVIN = Quantity(f"{checked.RADIANCE} K-1")
 _LAYOUT: dict[str, tuple[tuple[str, ...], Quantity]] = {
@@ -61,7 +63,7 @@ def load_calculated(path: Path | str) -> SuppliedModel:
     calibration = Calibration(
         np.ones(len(channel), bool),
         data.get("bias", np.zeros(len(channel))),
-        data.get("model_error", least_model_error(wavenumber)),
+        data.get("model_error", np.where(wavenumber < 800, *_UNSTATED_ERROR)),
     )
     linearised = Jacobians(
         data["radiance"][row],
@@ -86,6 +88,13 @@ def load_calculated(path: Path | str) -> SuppliedModel:
 def save_calculated(model: FastModel, scene: Scene, path: Path) -> None:
     """The built-in model's own, as a pattern and to hand the completed profile to another."""
     air, jacobians = scene.atmosphere, model.jacobians(scene)
+    corrected, plain = (
+        brightness_temperature(model.wavenumber, radiance)
+        for radiance in (
+            model.calibration.corrected(model.wavenumber, jacobians),
+            jacobians.radiance,
+        )
+    )
     data: dict[str, Floats | float] = {
         "wavenumber": model.wavenumber,
         "pressure": air.pressure,
@@ -97,7 +106,7 @@ def save_calculated(model: FastModel, scene: Scene, path: Path) -> None:
         "temperature_jacobian": jacobians.temperature,
         "log_water_vapour_jacobian": jacobians.log_water_vapour,
         "skin_temperature_jacobian": jacobians.skin_temperature,
-        "bias": model.calibration.bias,
+        "bias": corrected - plain,
         "model_error": model.calibration.model_error,
     }
     with written_whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file:

@@ -42,7 +42,8 @@ class Problem:
     def at(self, state: Floats) -> Point:
         state = made_physical(state, self.scene.atmosphere.pressure)
         jacobians = self.model.jacobians(with_state(self.scene, state))
-        calculated, jacobian = self.model.with_bias(jacobians.radiance), state_jacobian(jacobians)
+        calculated = self.model.calibration.corrected(self.model.wavenumber, jacobians)
+        jacobian = state_jacobian(jacobians)
         equations = NormalEquations.of(self.error, jacobian, self.observed - calculated)
         departure = state - self.prior.state
         cost = equations.misfit + departure @ self.prior.precision @ departure

@@ -11,7 +11,10 @@ from sondeval.errors import InputError
 from sondeval.estimation import MeasurementError
 from sondeval.profiles.atmosphere import Atmosphere
 from sondeval.profiles.completion import complete
+from sondeval.profiles.quality.plausibility import screened
 from sondeval.profiles.sounding import Sounding
+from sondeval.profiles.trace_gases import trace_gases
+from sondeval.radiance.correction.doubts import Doubts
 from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.instrument import Noise, shipped_noise
@@ -20,6 +23,7 @@ from sondeval.radiance.surface import Emissivity, footprint_emissivity
 from sondeval.retrieval import prior as priors
 from sondeval.retrieval.iteration import Problem, minimise
 from sondeval.retrieval.result import Estimate, Retrieval
+from sondeval.spectra.bands import in_ozone_band
 from sondeval.spectra.observations import Spectrum, View
 from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
 
@@ -70,6 +74,8 @@ def retrieve(
         return replace(failed, reason=fault)
 
     air = _starting_air(view, first_guess, surface_pressure)
+    if setup == "calbet" and first_guess and first_guess.ozone is None:
+        air = replace(air, gases=trace_gases(len(air.pressure), view.latitude, view.time))
     scene = Scene(
         air,
         view.satellite_zenith_angle,
@@ -80,13 +86,22 @@ def retrieve(
         prior = priors.musica_prior(air)
     else:
         prior = priors.climatological_prior(view, float(air.level_pressure[-1]))
-    problem = Problem(model, scene, observed, _error(model, scene, observed, noise), prior)
+    problem = Problem(
+        model,
+        scene,
+        observed,
+        _error(model, priors.with_state(scene, prior.state), view, observed, noise),
+        prior,
+    )
     point, iterations, settled = minimise(problem, priors.state_of(air, scene.skin_temperature))
     estimate = Estimate(problem, point)
     reason = _failure(estimate, iterations, settled)
-    return replace(
+    result = replace(
         failed, converged=not reason, iterations=iterations, reason=reason, estimate=estimate
     )
+    if result.profile and not (checked := screened(result.profile)).usable:
+        return replace(result, converged=False, reason=" ".join(checked.flags))
+    return result
 
 
 def _check_arguments(first_guess: Sounding | None, surface: float | None, setup: str) -> None:
@@ -109,7 +124,7 @@ def _usable(
 ) -> tuple[FastModel, Floats, str]:
     """The model and the radiances of the channels to fit, and what is wrong with the spectrum."""
     wavenumber = spectrum.wavenumber
-    wanted = (wavenumber >= window[0]) & (wavenumber <= window[1])
+    wanted = (wavenumber >= window[0]) & (wavenumber <= window[1]) & ~in_ozone_band(wavenumber)
     wanted &= np.isin(spectrum.channel, model.usable_channels) & np.isfinite(spectrum.radiance)
     channel, observed = spectrum.channel[wanted], spectrum.radiance[wanted].astype(float)
     impossible = impossible_radiances(
@@ -156,14 +171,24 @@ def _starting_air(view: View, guess: Sounding | None, surface: float | None) -> 
     )
 
 
-def _error(model: FastModel, scene: Scene, observed: Floats, noise: Noise) -> MeasurementError:
-    """Taken at the observed radiance, so that the cost is one function throughout."""
+def _error(
+    model: FastModel, scene: Scene, view: View, observed: Floats, noise: Noise
+) -> MeasurementError:
+    """Taken at the observed radiance and the prior, so that the cost is one function throughout.
+
+    The trace gases and the emissivity are not retrieved, so their patterns count as errors.
+    """
     wavenumber = model.wavenumber
     radiance = np.maximum(observed, planck(wavenumber, _COLDEST_SCENE))
     per_kelvin = planck_slope(wavenumber, brightness_temperature(wavenumber, radiance), radiance)
-    of_model = np.hypot(model.calibration.model_error * per_kelvin, model.trace_gas_error(scene))
+    spread = np.hypot(
+        noise.standard_deviation(model.channel), model.calibration.model_error * per_kelvin
+    )
+    response = model.response(scene)
+    corrected = model.calibration.corrected(wavenumber, response)
+    doubts = Doubts.of(wavenumber, response, corrected, view.land_fraction)
     return MeasurementError(
-        model.channel, np.hypot(noise.standard_deviation(model.channel), of_model)
+        model.channel, spread, doubts.patterns[:, doubts.of_kind("gas", "emissivity")]
     )
 
 

@@ -15,6 +15,7 @@ from sondeval.formats.sondes.sounding_table import write_sounding_table
 from sondeval.profiles import humidity
 from sondeval.profiles.completion import complete
 from sondeval.profiles.sounding import Sounding
+from sondeval.radiance.particles import Absorption, ParticleLayer
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import footprint_emissivity
 from sondeval.references.corrections import rs92_daytime_response
@@ -27,6 +28,7 @@ OVERPASS = datetime(2007, 7, 17, 8, 18, tzinfo=UTC)
 
 _VIEW = View(OVERPASS, 67.39, 26.56, 21.0, 49.5, land_fraction=1.0, cloud_fraction=0.0)
 _SKIN_TEMPERATURE = 294.0
+_CIRRUS = ParticleLayer(270, 310, Absorption.of_cloud("ice", 0.08))
 _PRESSURE = np.geomspace(10, 985, 400)
 #: hPa, K and % RH.
 _ATMOSPHERE = np.array(
@@ -50,10 +52,10 @@ def truth() -> Sounding:
     )
 
 
-def spectrum(seed: int = 2007) -> Spectrum:
+def spectrum(seed: int = 2007, cloud: ParticleLayer | None = None) -> Spectrum:
     air = complete(truth(), _VIEW.latitude, OVERPASS).atmosphere
     zenith = _VIEW.satellite_zenith_angle
-    scene = Scene(air, zenith, _SKIN_TEMPERATURE, footprint_emissivity(1.0, zenith))
+    scene = Scene(air, zenith, _SKIN_TEMPERATURE, footprint_emissivity(1.0, zenith), cloud)
     return simulate(scene, _VIEW, noise_seed=seed)
 
 
@@ -88,11 +90,26 @@ def soundings(seed: int = 2007) -> dict[str, Sounding]:
     }
 
 
+def under_cirrus() -> tuple[Sounding, Spectrum]:
+    """A sound sonde on the day before, under thin cirrus that the product does not flag."""
+    seen, time = spectrum(16, _CIRRUS), OVERPASS - timedelta(days=1)
+    sonde = replace(soundings(16)["early-cfh"], launch_time=time - timedelta(minutes=10))
+    return sonde, replace(seen, view=replace(seen.view, time=time))
+
+
 def write_experiment(folder: Path) -> list[Path]:
-    """As plain tables, the spectrum first."""
-    paths = [folder / "simulated-spectrum.csv"]
-    write_spectrum_table(spectrum(), paths[0])
-    for name, sounding in soundings().items():
-        paths.append(folder / f"simulated-{name}.csv")
-        write_sounding_table(sounding, paths[-1])
+    """As plain tables, each spectrum before its soundings."""
+    sonde, cloudy = under_cirrus()
+    contents: dict[str, Sounding | Spectrum] = {
+        "spectrum": spectrum(),
+        **soundings(),
+        "cirrus-spectrum": cloudy,
+        "cirrus-cfh": sonde,
+    }
+    paths = [folder / f"simulated-{name}.csv" for name in contents]
+    for path, content in zip(paths, contents.values(), strict=True):
+        if isinstance(content, Spectrum):
+            write_spectrum_table(content, path)
+        else:
+            write_sounding_table(content, path)
     return paths

@@ -1,5 +1,6 @@
 """Simulated spectra: what IASI would see of a known atmosphere."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ from sondeval.radiance.fast.coefficient_file import load_fast_model
 from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.instrument import Noise, shipped_noise
 from sondeval.radiance.scene import Scene
+from sondeval.spectra.bands import in_ozone_band
 from sondeval.spectra.observations import Spectrum, View
 
 if TYPE_CHECKING:  # it brings numba, which is slow to import
@@ -26,18 +28,18 @@ def simulate(
     noise: Noise | None = None,
     progress: Progress = no_progress,
 ) -> Spectrum:
-    """The usable channels of ``model``, computed by it or by ``line_by_line``.
+    """The usable channels of ``model`` and its ozone band, computed by it or by ``line_by_line``.
 
-    ``with_bias`` adds the signature of the gases that both models lack, as a real spectrum has it.
+    ``with_bias`` adds the model's correction, which brings either nearer to a real spectrum.
     """
     model = model or load_fast_model()
-    model = model.select(model.usable_channels)
+    model = model.select(model.channel[model.calibration.usable | in_ozone_band(model.wavenumber)])
+    response = model.response(scene)
     if line_by_line:
-        radiance = line_by_line.radiance(scene, model.channel, progress)
-    else:
-        radiance = model.radiance(scene)
-    if with_bias:
-        radiance = model.with_bias(radiance)
+        response = replace(response, radiance=line_by_line.radiance(scene, model.channel, progress))
+    radiance = (
+        model.calibration.corrected(model.wavenumber, response) if with_bias else response.radiance
+    )
     if noise_seed is not None:
         random = np.random.default_rng(noise_seed)
         radiance = radiance + (noise or shipped_noise()).sample(model.channel, random)

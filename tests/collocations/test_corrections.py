@@ -116,7 +116,11 @@ def test_a_neighbours_reference_lets_go_of_a_launch_that_moved(change, operator,
     best = Matchup.objects.filter(recipe="best_estimate", withdrawn=False)
     made = set(best.values_list("sounding_sha256"))
     assert made
-    change(Launch.objects.get(sonde_type="frost point"), "correct", launch_time=WRONG)
+    change(
+        Launch.objects.filter(sonde_type="frost point").latest("launch_time"),
+        "correct",
+        launch_time=WRONG,
+    )
     assert not made & set(best.values_list("sounding_sha256"))
 
 

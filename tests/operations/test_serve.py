@@ -30,8 +30,14 @@ def is_running(pid):
 @pytest.mark.slow
 def test_first_use_then_ctrl_c_then_second_use(environment):
     with Service(environment, "--demo") as service:
-        demo = wait_for(lambda: service.is_idle() and service.assessed(4))
-        assert sorted(one["decision"] for one in demo) == ["accept", "accept", "reject", "reject"]
+        demo = wait_for(lambda: service.is_idle() and service.assessed(5))
+        assert sorted(one["cause"] or one["decision"] for one in demo) == [
+            "accept",
+            "accept",
+            "cloud",
+            "reference",
+            "reference",
+        ]
         assert all(one["simulated"] for one in demo)
         assert len(service.password) == 20
 
@@ -43,7 +49,7 @@ def test_first_use_then_ctrl_c_then_second_use(environment):
         assert service.stop() == 0
         assert not list(filter(is_running, children))
     with Service(environment, "--demo") as again:
-        assert again.assessed(4) == demo
+        assert again.assessed(5) == demo
         assert service.password not in again.banner
 
 

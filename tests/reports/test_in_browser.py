@@ -71,7 +71,7 @@ def test_a_reviewers_way(service, log_in):
     first.get_by_text("2 from reject to accept").wait_for()
     first.set_viewport_size({"width": 360, "height": 700})
     assert first.evaluate("document.documentElement.scrollWidth") <= 360
-    assert len(service.api("matchups/?decision=reject")["results"]) == 1, "a draft decides nothing"
+    assert len(service.api("matchups/?cause=reference")["results"]) == 1, "a draft decides nothing"
 
 
 def test_an_operators_way(service, log_in, tmp_path):

@@ -26,12 +26,16 @@ def browser(client, manager):
 def test_the_demo_comes_out_as_in_the_paper(browser, work):
     load_demo()
     work()
-    page = browser.get(Matchup.objects.first().get_absolute_url())
+    page = browser.get(Matchup.objects.latest("time").get_absolute_url())
     side_by_side = [(one.label, one.assessment.decision) for one in page.context["candidates"]]
     assert [decision for _, decision in side_by_side] == ["accept", "accept", "reject", "reject"]
     assert "Simulated data" in page.text
+    dry = Matchup.objects.get(recipe="as_measured", launch__instrument="RS92")
+    assert dry.verdict.assessment.reasons[0]["message"].startswith("The reference is drier")
+    cirrus = Matchup.objects.earliest("time").launch
+    assert "Cloud was in the way" in browser.get(cirrus.get_absolute_url()).text
     load_demo()
-    assert Upload.objects.count() == 5
+    assert Upload.objects.count() == 7
 
 
 def test_several_files_go_in_by_the_page(browser, work):

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from harness.running import command, in_shell, installation
+from sondeval import load_fast_model
+from tests.sondeval.support import standard_scene
 
 RELEASES = sorted(Path(__file__).parent.glob("*/stored.tar.xz"))
 #: Prints whether a job was queued, and how many are left after all have run. The empty
@@ -54,3 +56,14 @@ def test_it_opens_whole(release, way, tmp_path):
         now = json.loads(in_shell(environment, code))
         assert in_shell(environment, FINISH_JOBS).splitlines() == ["1 0", "True"]
     assert_kept(json.loads((tmp_path / "folder/expected.json").read_text()), now)
+
+
+def test_a_coefficient_file_of_format_1_gives_the_radiances_that_it_gave():
+    """Of every 150th usable channel. The halocarbons' profiles now follow the tropopause."""
+    folder = Path(__file__).with_name("format-1")
+    model, then = (
+        load_fast_model(folder / "coefficients.nc"),
+        json.loads((folder / "coefficients.json").read_text()),
+    )
+    assert model.radiance(standard_scene()) == pytest.approx(then["plain"], rel=3e-4)
+    assert model.corrected_radiance(standard_scene()) == pytest.approx(then["corrected"], rel=3e-4)

@@ -137,7 +137,7 @@ def test_a_site_can_use_its_own_coefficients(change_site, tmp_path):
     save_fast_model(replace(shipped.select(shipped.usable_channels[::4])), tmp_path / "own.nc")
     own = change_site(coefficients=SimpleUploadedFile("own.nc", (tmp_path / "own.nc").read_bytes()))
     assert own.coefficients_sha256 == Site.objects.get().coefficients_sha256
-    assert 500 < own.channels_used < 1000
+    assert 500 < own.channels_used <= len(shipped.usable_channels) / 4
     change_site(coefficients=SimpleUploadedFile("bad.nc", b"nonsense"))
     assert all("coefficient file of S" in job.error for job in Job.objects.all())
     assert Job.objects.filter(status="failed").exists()

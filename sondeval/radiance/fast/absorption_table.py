@@ -11,8 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sondeval.arrays import Floats, Integers
-from sondeval.profiles.humidity import DRY_AIR_MOLAR_MASS, WATER_MOLAR_MASS
-from sondeval.radiance.scene import Scene
 
 #: Closer together low down, where nearly all the absorbing mass is.
 KNOT_PRESSURE = 1100 * np.exp(-np.cumsum([0, *np.linspace(0.2, 0.93, 21)]))[::-1]
@@ -25,7 +23,6 @@ MOIST_FRACTION = 0.02
 FITTED_TEMPERATURES = np.arange(150.0, 331.0, 20.0)
 
 _STENCIL = 4
-_NUDGE = 1e-6  # in ln p
 _CENTRE, _SPREAD = 215.0, 3.0  # these map 161 to 322 K onto 1 to −1
 
 
@@ -48,19 +45,6 @@ class Block:
     @property
     def nodes(self) -> slice:
         return slice(self.first_node, self.first_node + self.coefficients.shape[2])
-
-
-@dataclass(frozen=True, eq=False)
-class SlantDepth:
-    """Optical depth along the path, (layer, node), and its derivatives.
-
-    ``by_spectroscopy`` stacks those by the logarithms of water's continuum and of its line widths.
-    """
-
-    value: Floats
-    by_temperature: Floats
-    by_log_water: Floats
-    by_spectroscopy: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,124 +86,6 @@ class AbsorptionTable:
             offset += len(table.wavenumber)
         wavenumber = np.concatenate([table.wavenumber for table in tables])
         return cls(wavenumber, [block for runs in blocks.values() for block in runs])
-
-    def slant_depth(self, scene: Scene) -> Floats:
-        path = _Path(scene)
-        depth = np.zeros((path.layer_count, len(self.wavenumber)), np.float32)
-        for block in self.blocks:
-            depth[:, block.nodes] += path.depth(block)
-        return depth
-
-    def slant_depth_derivatives(self, scene: Scene, *, spectroscopy: bool = False) -> SlantDepth:
-        """Lines that are 1 % wider absorb as at a pressure 1 % higher; the continuum does not."""
-        path = _Path(scene)
-        shape = path.layer_count, len(self.wavenumber)
-        depth, by_temperature = np.zeros((2, *shape), np.float32)
-        by_spectroscopy = None
-        if (continuum := self.water_continuum if spectroscopy else None) is not None:
-            by_spectroscopy = np.zeros((2, *shape), np.float32)
-
-        def add(block: Block) -> Floats:
-            part = path.depth(block)
-            depth[:, block.nodes] += part
-            warming = path.temperature_sensitivity(block)
-            warming *= part
-            by_temperature[:, block.nodes] += warming
-            return part
-
-        for block in self.blocks:
-            if block.gas not in WATER_TABLES:
-                add(block)
-        by_water = depth * path.dry_gas_sensitivity  # which is the same for all of them
-        for block in self.blocks:
-            if block.gas in WATER_TABLES:
-                part = add(block)
-                if continuum is not None and by_spectroscopy is not None:
-                    smooth = path.continuum_depth(block, continuum)
-                    by_spectroscopy[0, :, block.nodes] += smooth
-                    pressing = path.pressure_sensitivity(block)
-                    pressing *= part
-                    pressing -= smooth
-                    by_spectroscopy[1, :, block.nodes] += pressing
-                part *= path.water_sensitivity(block.gas)
-                by_water[:, block.nodes] += part
-        return SlantDepth(depth, by_temperature, by_water, by_spectroscopy)
-
-
-class _Path:
-    """A scene's layers, located in the table."""
-
-    def __init__(self, scene: Scene) -> None:
-        air = self._air = scene.atmosphere
-        self._slant = scene.secant * AREA_UNIT
-        self.layer_count = len(air.pressure)
-        first, self._by_knot = lagrange(np.log(KNOT_PRESSURE), np.log(air.pressure))
-        self._powers, slopes = temperature_basis(air.temperature)
-        self._value = _row_products(self._by_knot, self._powers)
-        self._slope = _row_products(self._by_knot, slopes)
-        knots, starts = np.unique(first, return_index=True)
-        self._runs = list(zip(knots, map(slice, starts, [*starts[1:], None]), strict=True))
-        # Water is lighter than air, so a moister layer of the same mass holds more molecules.
-        self._swelling = air.water_vapour * (DRY_AIR_MOLAR_MASS - WATER_MOLAR_MASS) / air.molar_mass
-        moist = self._moist_share = air.water_vapour / MOIST_FRACTION
-        # Negative in very wet air, where the line is extrapolated; nudged so as never to be zero.
-        self._dry_share = np.where(np.abs(1 - moist) < 1e-9, 1e-9, 1 - moist)
-
-    def depth(self, block: Block) -> Floats:
-        depth = self._evaluate(self._value, block)
-        np.exp(depth, out=depth)
-        depth *= _by_layer(self._column(block.gas))
-        return depth
-
-    def temperature_sensitivity(self, block: Block) -> Floats:
-        """∂ ln σ / ∂T."""
-        return self._evaluate(self._slope, block)
-
-    def pressure_sensitivity(self, block: Block) -> Floats:
-        """∂ ln σ / ∂ ln p."""
-        _, nudged = lagrange(np.log(KNOT_PRESSURE), np.log(self._air.pressure), _NUDGE)
-        return self._evaluate(_row_products((nudged - self._by_knot) / _NUDGE, self._powers), block)
-
-    def continuum_depth(self, block: Block, continuum: Floats) -> Floats:
-        coefficients = continuum[WATER_TABLES.index(block.gas), :, block.nodes]
-        depth = self._powers.astype(np.float32) @ coefficients
-        np.exp(depth, out=depth)
-        depth *= _by_layer(self._column(block.gas) * self._air.pressure)
-        return depth
-
-    @property
-    def dry_gas_sensitivity(self) -> Floats:
-        """∂ ln τ / ∂ ln x of a gas that the water displaces."""
-        water = self._air.water_vapour
-        return _by_layer(self._swelling - water / (1 - water))
-
-    def water_sensitivity(self, gas: str) -> Floats:
-        """∂ ln τ / ∂ ln x of one of water's tables."""
-        own = 2 if gas == MOIST else 1 - self._moist_share / self._dry_share
-        return _by_layer(own + self._swelling)
-
-    def _column(self, gas: str) -> Floats:
-        """The slant column that a table multiplies."""
-        if gas not in WATER_TABLES:
-            return self._air.column(gas) * self._slant
-        share = self._moist_share if gas == MOIST else self._dry_share
-        return self._air.column("h2o") * self._slant * share
-
-    def _evaluate(self, weight: Floats, block: Block) -> Floats:
-        count = block.coefficients.shape[2]
-        result = np.empty((self.layer_count, count), np.float32)
-        for knot, layers in self._runs:
-            near = block.coefficients[knot : knot + _STENCIL].reshape(-1, count)
-            np.matmul(weight[layers], near, out=result[layers])
-        return result
-
-
-def _by_layer(values: Floats) -> Floats:
-    return values.astype(np.float32)[:, None]
-
-
-def _row_products(by_knot: Floats, by_power: Floats) -> Floats:
-    return (by_knot[:, :, None] * by_power[:, None, :]).reshape(len(by_knot), -1).astype("f4")
 
 
 def lagrange(knots: Floats, points: Floats, shift: float = 0.0) -> tuple[Integers, Floats]:

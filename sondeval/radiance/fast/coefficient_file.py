@@ -10,18 +10,22 @@ from scipy.sparse import csr_array
 
 from sondeval.errors import InputError
 from sondeval.files import DATA_FOLDER, file_sha256, written_whole
+from sondeval.radiance.absorbers import ABSORBERS
+from sondeval.radiance.correction.calibration import Calibration
 from sondeval.radiance.fast.absorption_table import KNOT_PRESSURE, POWERS, AbsorptionTable, Block
 from sondeval.radiance.fast.heap import keep_freed_memory
 from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.fast.training_range import TrainingRange
-from sondeval.radiance.forward_model import Calibration
 
 SHIPPED_COEFFICIENTS = DATA_FOLDER / "iasi_oss.nc"
 _VERSION_ATTRIBUTE = "sondeval_coefficient_version"
-_VERSION = 1
+_VERSION = 2
+#: Of ln σ, so 0.01 % of σ. Rounding to it halves the file.
+_DECIMALS = 4
 
 
 def save_fast_model(model: FastModel, path: Path) -> None:
+    model = model.compact()
     limits = model.training_range
     variables: dict[str, tuple[str, str, Any]] = {
         "channel": ("channel", "1", model.channel.astype("i4")),
@@ -52,12 +56,19 @@ def save_fast_model(model: FastModel, path: Path) -> None:
             file.createDimension("water_block", len(continuum))
             layout = ("water_block", "power", "node")
             file.createVariable("water_continuum", "f4", layout, zlib=True)[:] = continuum
+        if (absorption := model.calibration.absorption) is not None:
+            file.createDimension("absorber", len(ABSORBERS))
+            variable = file.createVariable("absorption", "f4", ("channel", "absorber"), zlib=True)
+            variable.absorbers = " ".join(ABSORBERS)
+            variable[:] = absorption
         for number, block in enumerate(model.table.blocks):
             group = file.createGroup(f"block_{number:02d}")
             group.setncatts({"gas": block.gas, "first_node": block.first_node})
             group.createDimension("block_node", block.coefficients.shape[2])
             shape = ("knot", "power", "block_node")
-            group.createVariable("coefficients", "f4", shape, zlib=True)[:] = block.coefficients
+            group.createVariable(
+                "coefficients", "f4", shape, zlib=True, least_significant_digit=_DECIMALS
+            )[:] = block.coefficients
 
 
 def load_fast_model(path: Path | str | None = None) -> FastModel:
@@ -65,7 +76,9 @@ def load_fast_model(path: Path | str | None = None) -> FastModel:
     path = Path(path or SHIPPED_COEFFICIENTS)
     try:
         return _read(path.resolve(), path.stat().st_mtime_ns)
-    except (OSError, KeyError, AttributeError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (OSError, KeyError, AttributeError, RuntimeError, ValueError) as error:
         raise InputError(f"not a coefficient file of sondeval ({error})", path) from error
 
 
@@ -74,12 +87,15 @@ def _read(path: Path, modified: int) -> FastModel:
     keep_freed_memory()
     with netCDF4.Dataset(path) as file:
         file.set_auto_mask(False)
-        if (version := file.getncattr(_VERSION_ATTRIBUTE)) != _VERSION:
+        if (version := file.getncattr(_VERSION_ATTRIBUTE)) not in range(1, _VERSION + 1):
             raise InputError(f"its format version {version} needs a newer sondeval", path)
         data = {name: variable[...] for name, variable in file.variables.items()}
         knots = data["knot_pressure"]
         if knots.shape != KNOT_PRESSURE.shape or not np.allclose(knots, KNOT_PRESSURE):
             raise InputError("its tables are on other pressures than this version's", path)
+        if (absorption := data.get("absorption")) is not None:
+            named = file["absorption"].absorbers.split()
+            absorption = absorption[:, [named.index(name) for name in ABSORBERS]]
         blocks = [
             Block(group.gas, int(group.first_node), group["coefficients"][:])
             for group in file.groups.values()
@@ -98,6 +114,7 @@ def _read(path: Path, modified: int) -> FastModel:
             data["usable"].astype(bool),
             data["bias"].astype(float),
             data["model_error"].astype(float),
+            absorption,
         ),
         training_range=TrainingRange(
             data["coldest"], data["warmest"], data["wettest"], float(data["largest_zenith_angle"])

@@ -6,21 +6,22 @@ A channel's radiance is a weighted sum of monochromatic radiances at a few nodes
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from sondeval.arrays import Floats, Integers
+from sondeval.radiance.correction.calibration import Calibration
 from sondeval.radiance.fast.absorption_table import AbsorptionTable
 from sondeval.radiance.fast.training_range import TrainingRange
-from sondeval.radiance.forward_model import Calibration, Jacobians
+from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
-from sondeval.radiance.transfer import surface_terms, top_radiance, top_radiance_derivatives
 from sondeval.spectra.channels import channel_wavenumber
-from sondeval.spectra.planck import planck_slope
 
-#: The relative error of a climatology, or of a top-up, of each gas whose lines a model may hold.
-_TRACE_GAS_ERRORS = {"o3": 0.2, "co": 0.3, "ch4": 0.02, "n2o": 0.01}
+if TYPE_CHECKING:
+    from sondeval.radiance.fast.sweep import Channels
+
 _KEPT_SELECTIONS = 6
 
 
@@ -48,11 +49,13 @@ class FastModel:
         return self.channel[self.calibration.usable]
 
     @cached_property
-    def _node_wavenumber(self) -> Floats:
-        return self.table.wavenumber.astype(np.float32)
+    def _compiled(self) -> "Channels":
+        from sondeval.radiance.fast.sweep import Channels  # numba is slow to import
+
+        return Channels(self.table, self.weights)
 
     def select(self, channel: Integers) -> "FastModel":
-        """The model of those of its channels that are in ``channel``, with their nodes alone."""
+        """The model of those of its channels that are in ``channel``."""
         index = np.flatnonzero(np.isin(self.channel, channel))
         if len(index) == len(self.channel):
             return self
@@ -65,72 +68,39 @@ class FastModel:
 
     def _subset(self, packed_index: bytes) -> "FastModel":
         index = np.frombuffer(packed_index, np.intp)
-        weights = self.weights[index]
-        node = np.unique(weights.indices)
         return replace(
             self,
             channel=self.channel[index],
-            weights=weights[:, node],
-            table=self.table.select(node),
+            weights=self.weights[index],
             calibration=self.calibration.select(index),
             test_error=self.test_error[index],
         )
 
-    def radiance(self, scene: Scene) -> Floats:
-        """The radiance of every channel, with no bias correction."""
-        at_nodes = top_radiance(scene, self._node_wavenumber, self.table.slant_depth(scene))
-        return np.asarray(self.weights @ at_nodes.astype(float))
+    def compact(self) -> "FastModel":
+        """Without the nodes that none of its channels uses."""
+        node = np.unique(self.weights.indices)
+        if len(node) == self.weights.shape[1]:
+            return self
+        return replace(self, weights=self.weights[:, node], table=self.table.select(node))
 
-    def surface_terms(self, scene: Scene) -> tuple[Floats, Floats]:
-        """The radiance, and its derivative by the skin temperature."""
-        depth = self.table.slant_depth(scene)
-        radiance, transmitted = surface_terms(scene, self._node_wavenumber, depth)
-        by_skin = transmitted * planck_slope(self.table.wavenumber, scene.skin_temperature)
-        return self.weights @ radiance.astype(float), self.weights @ by_skin
+    def radiance(self, scene: Scene) -> Floats:
+        """The radiance of every channel, with no correction."""
+        return self._compiled.radiance(scene)
+
+    def corrected_radiance(self, scene: Scene) -> Floats:
+        return self.calibration.corrected(self.wavenumber, self.response(scene))
+
+    def response(self, scene: Scene) -> Jacobians:
+        return self._compiled.jacobians(scene, by_layer=False)
 
     def jacobians(
-        self, scene: Scene, cloud_layers: Sequence[int] = (), *, spectroscopy: bool = False
+        self, scene: Scene, cloud_layers: Sequence[int] = (), *, line_width: bool = False
     ) -> Jacobians:
-        """The radiance, with no bias correction, and its analytic derivatives."""
-        depth = self.table.slant_depth_derivatives(scene, spectroscopy=spectroscopy)
-        nodes = top_radiance_derivatives(scene, self._node_wavenumber, depth.value)
-        by_temperature, by_water = depth.by_temperature, depth.by_log_water
-        by_temperature *= nodes.by_optical_depth
-        by_temperature += nodes.by_emission_temperature
-        by_water *= nodes.by_optical_depth
-        by_skin = nodes.by_skin_radiance * planck_slope(
-            self.table.wavenumber, scene.skin_temperature
-        )
-        by_spectroscopy = None
-        if depth.by_spectroscopy is not None:
-            at_nodes = np.einsum("sln,ln->ns", depth.by_spectroscopy, nodes.by_optical_depth)
-            by_spectroscopy = self.weights @ at_nodes
-        return Jacobians(
-            radiance=self.weights @ nodes.radiance.astype(float),
-            temperature=self.weights @ by_temperature.T,
-            log_water_vapour=self.weights @ by_water.T,
-            skin_temperature=self.weights @ by_skin,
-            cloud_effect=self.weights @ -nodes.through_layer[list(cloud_layers)].T,
-            spectroscopy=by_spectroscopy,
-        )
-
-    def trace_gas_error(self, scene: Scene) -> Floats:
-        """The radiance at stake in not knowing ozone and the like; nil without their lines."""
-        air, variance = scene.atmosphere, np.zeros(len(self.channel))
-        if gases := sorted(_TRACE_GAS_ERRORS.keys() & {block.gas for block in self.table.blocks}):
-            radiance = self.radiance(scene)
-            for gas in gases:
-                more = {**air.gases, gas: air.gases[gas] * (1 + _TRACE_GAS_ERRORS[gas])}
-                changed = replace(scene, atmosphere=replace(air, gases=more))
-                variance += (self.radiance(changed) - radiance) ** 2
-        return np.sqrt(variance)
+        """The radiance, with no correction, and its analytic derivatives."""
+        return self._compiled.jacobians(scene, cloud_layers, line_width=line_width)
 
     def breach(self, scene: Scene) -> str | None:
         return self.training_range.breach(scene)
 
     def warnings(self, scene: Scene) -> tuple[str, ...]:
         return ()
-
-    def with_bias(self, radiance: Floats) -> Floats:
-        """What IASI would see: ``radiance`` plus the signature of what the model lacks."""
-        return self.calibration.corrected(self.wavenumber, radiance)

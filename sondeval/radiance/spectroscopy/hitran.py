@@ -80,8 +80,8 @@ def _parse(row: str) -> tuple[float, ...]:
     if "\t" in row:
         # Columns: molecule, ν, S, A, γ air, γ self, E″, n, δ; the main isotopologue only.
         molecule, centre, strength, _, air, own, energy, exponent, shift = row.split()[:9]
-        values = map(float, (centre, strength, air, own, energy, exponent, shift))
-        return int(molecule), 1, *values, 0, 0
+        given = map(float, (centre, strength, air, own, energy, exponent, shift))
+        return int(molecule), 1, *given, 0, 0
     if len(row) < _FIELDS["shift"].stop:
         raise ValueError("it is cut off")
     isotopologue = _ISOTOPOLOGUES.index(row[2]) + 1

@@ -6,7 +6,7 @@ Lorentzian smoothly, and its core part is the Voigt profile less that parabola.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -21,7 +21,7 @@ _COARSE_STEP = 0.05
 _ROOT_PI = math.sqrt(math.pi)
 
 #: Shapes are computed in single precision, which divides several times faster.
-_F = np.float32
+_F: Any = np.float32
 
 _compiled = numba.njit(cache=True, fastmath=True, error_model="numpy")
 

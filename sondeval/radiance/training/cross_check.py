@@ -11,12 +11,15 @@ from sondeval.radiance.training.calibration import calibrated, reference_minus_m
 from sondeval.radiance.training.references import Reference
 
 #: In cm⁻¹: where the main absorbers change.
-BAND_EDGES = (645, 800, 1000, 1190, 1340, 1400, 1700, 1900, 2001)
+BAND_EDGES = (645, 700, 800, 980, 1080, 1190, 1270, 1340, 1400, 1700, 1900, 2001)
 
 
 @dataclass(frozen=True)
 class BandCheck:
-    """Reference minus model in K RMS, on the channels that the other references call usable."""
+    """Reference minus model in K RMS, on the channels that the other references call usable.
+
+    ``after_bias_trusted_k`` is on those that all the references together call usable.
+    """
 
     left_out: str
     band: str
@@ -24,6 +27,7 @@ class BandCheck:
     before_bias_k: float
     after_bias_k: float
     over_model_error: float
+    after_bias_trusted_k: float | None
 
 
 def bands(wavenumber: Floats) -> dict[str, Integers]:
@@ -44,12 +48,16 @@ def cross_check(model: FastModel, references: Sequence[Reference]) -> Iterator[B
     for name, left_out in groups.items():
         if not (others := [reference for reference in references if reference not in left_out]):
             continue
-        calibration = calibrated(model, others).calibration
-        difference = np.array([reference_minus_model(model, each) for each in left_out])
+        without = calibrated(model, others)
+        difference, left = (
+            np.array([reference_minus_model(without, each, corrected=flag) for each in left_out])
+            for flag in (False, True)
+        )
+        calibration = without.calibration
         checked = calibration.usable & np.isfinite(difference).all(axis=0)
-        left = difference - calibration.bias
         for band, index in bands(model.wavenumber).items():
             if len(index := index[checked[index]]):
+                trusted = index[model.calibration.usable[index]]
                 yield BandCheck(
                     name,
                     band,
@@ -57,4 +65,5 @@ def cross_check(model: FastModel, references: Sequence[Reference]) -> Iterator[B
                     root_mean_square(difference[:, index]),
                     root_mean_square(left[:, index]),
                     root_mean_square((left / calibration.model_error)[:, index]),
+                    root_mean_square(left[:, trusted]) if len(trusted) else None,
                 )

@@ -31,7 +31,7 @@ from sondeval.radiance.training.tabulation import with_water_continuum
 from sondeval.spectra.channels import channel_wavenumber, channels_between
 
 NOTICE = (
-    "Derived from HITRAN line parameters (Rothman et al. 2013), ECMWF's diverse profiles "
+    "Computed from HITRAN line parameters (hitran.org), ECMWF's diverse profiles "
     "(Matricardi 2008), and the MT_CKD continua and cross-sections of LBLRTM, which are copyright "
     "Atmospheric and Environmental Research, Inc. (AER), 2020 and 2022. AER allows their use for "
     "science and research only, asks that this notice and its credit travel with every copy, and "
@@ -50,18 +50,19 @@ _BANDS: dict[tuple[float, float], dict[str, tuple[float, float]]] = {
     (1240, 1340): {"n2o": (1240, 1340), "ch4": (1240, 1340)},
     (1340, 2000): {"h2o": (1340, 2000)},
 }
-_LONGEST_STRETCH = 450  # channels; about 1.5 GB of memory at the finer step
+_LONGEST_STRETCH = 610  # channels; about 3 GB of memory at the finer step
 _EVERY_NTH_IS_LEFT_OUT = 5
-_MOST_POLAR_SCENES = 16
+#: The share of scenes that are of the polar night, which the diverse profiles lack.
+_POLAR_IN_TRAINING, _POLAR_IN_TESTS = 1 / 16, 1 / 3
 
 
 @dataclass(frozen=True)
 class TrainingSettings:
     """``tolerance`` is the RMS error in K at which a channel has nodes enough."""
 
-    training_scenes: int = 1280
-    test_scenes: int = 48
-    tolerance: float = 0.025
+    training_scenes: int = 800
+    test_scenes: int = 24
+    tolerance: float = 0.03
     seed: int = 1
 
 
@@ -94,12 +95,12 @@ def train(
     profiles = read_diverse_profiles(profile_file)
     left_out = left_out_of_training(profiles)
     kept = [profile for profile in profiles if profile not in left_out]
-    training = make_scenes(kept, settings.training_scenes, settings.seed)
-    testing = make_scenes(left_out, settings.test_scenes, settings.seed + 1)
+    training = _scenes(kept, settings.training_scenes, _POLAR_IN_TRAINING, settings.seed)
+    testing = _scenes(left_out, settings.test_scenes, _POLAR_IN_TESTS, settings.seed + 1)
 
     provenance = {
         "title": "OSS coefficients for IASI",
-        "notice": NOTICE,
+        "notice": NOTICE + _of_derived_lists(spectroscopy),
         "program_version": __version__,
         "inputs": json.dumps(
             {**spectroscopy.sources, profile_file.name: file_sha256(profile_file)}
@@ -129,11 +130,21 @@ def train(
     return replace(model, table=with_water_continuum(model.table, spectroscopy))
 
 
-def polar_night_scenes(profile_file: Path, settings: TrainingSettings) -> list[Scene]:
-    """Colder than any in training, and made from the profiles that were left out of it."""
-    profiles = left_out_of_training(read_diverse_profiles(profile_file))
-    count = min(settings.test_scenes, _MOST_POLAR_SCENES)
-    return make_polar_night_scenes(profiles, count, settings.seed + 2)
+def _of_derived_lists(spectroscopy: Spectroscopy) -> str:
+    if not spectroscopy.derived:
+        return ""
+    return (
+        f" These line lists are derived, and are not HITRAN's: {', '.join(spectroscopy.derived)}."
+    )
+
+
+def _scenes(
+    profiles: list[DiverseProfile], count: int, polar_share: float, seed: int
+) -> list[Scene]:
+    polar = round(polar_share * count)
+    return make_scenes(profiles, count - polar, seed) + make_polar_night_scenes(
+        profiles, polar, seed
+    )
 
 
 def _part(

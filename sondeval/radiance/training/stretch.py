@@ -6,23 +6,24 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sondeval.arrays import Floats, Integers
+from sondeval.radiance.correction.calibration import Calibration
 from sondeval.radiance.fast.absorption_table import AbsorptionTable
 from sondeval.radiance.fast.model import FastModel
+from sondeval.radiance.fast.sweep import TiledTable, path_of
 from sondeval.radiance.fast.training_range import TrainingRange
-from sondeval.radiance.forward_model import Calibration
-from sondeval.radiance.line_by_line import LineByLineModel, cache_blocks
+from sondeval.radiance.line_by_line import LineByLineModel
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.spectroscopy.grid import Grid
 from sondeval.radiance.training.node_search import choose_nodes
 from sondeval.radiance.training.tabulation import tabulate
-from sondeval.radiance.transfer import top_radiance
 from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.planck import brightness_temperature, planck_slope
 
 # In cm⁻¹. Nodes stay near their channel, so that surfaces and clouds look the same to both.
 _NEW_NODE_REACH = 1.5
 _SHARED_NODE_REACH = 20.0
+_POINTS_IN_CACHE = 1024
 
 
 def train_stretch(
@@ -61,11 +62,12 @@ def train_stretch(
 
 def _monochromatic(table: AbsorptionTable, grid: Grid, scenes: Sequence[Scene]) -> Floats:
     radiance = np.empty((len(scenes), grid.count), np.float32)
-    for points in cache_blocks(grid):
-        part = table.select(np.arange(grid.count)[points])
-        wavenumber = part.wavenumber.astype(np.float32)
-        for row, scene in enumerate(scenes):
-            radiance[row, points] = top_radiance(scene, wavenumber, part.slant_depth(scene))
+    paths = list(map(path_of, scenes))
+    for start in range(0, grid.count, _POINTS_IN_CACHE):
+        points = np.arange(start, min(start + _POINTS_IN_CACHE, grid.count))
+        part = TiledTable(table.select(points))
+        for row, (scene, path) in enumerate(zip(scenes, paths, strict=True)):
+            radiance[row, points] = part.sweep(scene, path=path)[: len(points), 0]
     return radiance
 
 

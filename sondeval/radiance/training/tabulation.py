@@ -40,8 +40,8 @@ def tabulate(spectroscopy: Spectroscopy, grid: Grid, typical: Atmosphere) -> Abs
 def with_water_continuum(table: AbsorptionTable, spectroscopy: Spectroscopy) -> AbsorptionTable:
     """It is proportional to pressure, so one pressure serves."""
     (continuum,) = (each for each in spectroscopy.absorbers if isinstance(each, WaterContinuum))
-    start, step = float(table.wavenumber.min()) - 1, 0.5
-    grid = Grid(start, step, int((table.wavenumber.max() - start) / step) + 3)
+    start, step = float(table.wavenumber.min()) - 1, 0.002
+    grid = Grid(start, step, int((table.wavenumber.max() + 1 - start) / step))
     sampled = np.array(
         [
             [

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from sondeval.arrays import Floats
-from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
+from sondeval.errors import InputError
 from sondeval.radiance.particles import Absorption, ParticleLayer
 from sondeval.radiance.surface import Emissivity
 from sondeval.retrieval.prior import height_correlation
@@ -68,13 +68,17 @@ class Sources:
             yield Source(f"temperature_{name}", "systematic", jacobian @ (spread * (slab == index)))
 
     def spectroscopy(self) -> Iterator[Source]:
-        for name, error in (
-            ("continuum", SpectroscopyError(continuum=-0.1)),
-            ("line_strength", SpectroscopyError(line_strength=0.05)),
-            ("pressure_broadening", SpectroscopyError(broadening=0.05)),
+        found = self._model.jacobians(self._scene, line_width=True)
+        if found.line_width is None:
+            raise InputError(
+                "the coefficient file does not keep water's continuum apart; train anew"
+            )
+        for name, response in (
+            ("continuum", -0.1 * found.absorber("self_continuum", "foreign_continuum")),
+            ("line_strength", 0.05 * found.absorber("water_lines")),
+            ("pressure_broadening", 0.05 * found.line_width),
         ):
-            radiance = perturbed(self._model, error).radiance(self._scene)
-            yield Source(name, "systematic", radiance - self._clear)
+            yield Source(name, "systematic", response)
 
     def clouds(self, cirrus: Absorption, dust: Absorption) -> Iterator[Source]:
         for top in (1.3, 3.0, 4.9):

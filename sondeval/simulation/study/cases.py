@@ -43,7 +43,7 @@ LARGEST_ZENITH_ANGLE = 58.0
 _SPECTROSCOPY = (0.025, 0.025, 0.10, 0.01)
 #: Of water's strengths from one cm⁻¹ to the next: an error that the test has no pattern for.
 _LINE_SCATTER = 0.02
-_BIAS_SPREAD = 0.5  # of the missing gases' signature
+_BIAS_SPREAD = 0.5  # of the model's correction
 _EMISSIVITY_SPREAD = 0.005
 #: K, ln q and depth in ln p: the sonde's calibration, and the air between it and the footprint.
 _HONEST_ERRORS = ((0.2, 0.03, 1.0), (0.3, 0.05, 0.1))
@@ -94,18 +94,18 @@ def make_case(climate: str, model: FastModel, random: np.random.Generator) -> Ca
         float(air.temperature[-1] + excess),
         Emissivity(wavenumber, np.minimum(believed.at(wavenumber) + wrong, 1)),
     )
-    physics, seed = _nature(model, random), int(random.integers(2**32))
+    physics, seed = other_physics(model, random), int(random.integers(2**32))
     return Case(climate, view, air, _flown(air, random), scene, believed, physics, seed)
 
 
-def _nature(model: FastModel, random: np.random.Generator) -> FastModel:
+def other_physics(model: FastModel, random: np.random.Generator) -> FastModel:
+    model = model.compact()
     strength, *others = random.normal(0, _SPECTROSCOPY)
     interval = model.table.wavenumber.astype(int)
     scatter = random.normal(0, _LINE_SCATTER, interval.max() + 1)[interval]
-    bias = model.calibration.bias * random.normal(1, _BIAS_SPREAD)
     return replace(
         perturbed(model, SpectroscopyError(strength + scatter, *others)),
-        calibration=replace(model.calibration, bias=bias),
+        calibration=model.calibration.scaled(random.normal(1, _BIAS_SPREAD)),
     )
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sondeval._version import __version__
-from sondeval.adequacy.channel_bias import LARGEST_BIAS_K, kelvins_by_channel
 from sondeval.arrays import Floats, Integers
+from sondeval.radiance.correction.channel_bias import LARGEST_BIAS_K, kelvins_by_channel
 from sondeval.spectra.bands import in_band
 from sondeval.spectra.channels import CHANNEL_COUNT, channel_wavenumber, nearest_channel
 from sondeval.spectra.planck import brightness_temperature, planck_slope

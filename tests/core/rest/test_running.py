@@ -35,9 +35,9 @@ def test_the_manuals_examples_run(service, tmp_path):
         printed[language] = subprocess.check_output(words, cwd=tmp_path, env=environment, text=True)
     assert '"name":"flight.csv"' in printed["sh"]
     assert printed["sh"].count('"recipe"') == 2
-    assert len((tmp_path / "matchups.csv").read_text().splitlines()) == 5
+    assert len((tmp_path / "matchups.csv").read_text().splitlines()) == 6
     means = dict(re.findall(r"(accept|reject) +([\d.]+)", printed["python"]))
-    assert float(means["accept"]) < 1.25 < float(means["reject"])
+    assert float(means["accept"]) < 1.4 < float(means["reject"])
     assert "Water band, K:" in printed["python"]
 
 

@@ -48,7 +48,8 @@ def test_a_perfect_spectrum_leaves_nothing(sonde, truth, correct_bias):
 def test_a_fault_is_rejected_and_placed(sonde, spectrum, fault, code, pressure):
     result = assess(FAULTS[fault](sonde), spectrum)
     assert result.decision == "reject"
-    (message,) = (reason.message for reason in result.reasons if reason.code == code)
+    assert (result.cause, codes(result)[0]) == ("reference", code)
+    message = result.reasons[0].message
     top, bottom = map(int, re.search(r"(\d+)–(\d+) hPa", message).groups())
     assert top <= pressure <= bottom
 
@@ -105,12 +106,12 @@ def test_a_few_missing_or_impossible_radiances_are_left_out(sonde, spectrum):
 @pytest.mark.parametrize("top", [200, 300, 500, 700])
 def test_a_thick_cloud_is_rejected_as_such(sonde, truth, top):
     result = assess(sonde, truth.overcast(top).spectrum(seed=2))
-    assert (result.decision, codes(result)) == ("reject", ["cloud"])
+    assert (result.decision, set(codes(result))) == ("reject", {"cloud"})
 
 
 def test_a_low_thick_cloud_with_no_flag_is_not_accepted(sonde, truth):
     result = assess(sonde, truth.overcast(925).spectrum(seed=2))
-    assert (result.decision, codes(result)) == ("reject", ["cloud"])
+    assert (result.decision, set(codes(result))) == ("reject", {"cloud"})
     assert int(re.search(r"near (\d+) hPa", result.reasons[0].message)[1]) == pytest.approx(
         925, 0.04
     )
@@ -192,6 +193,10 @@ def test_a_sounding_that_cannot_be_tested(sonde, spectrum, code, spoil):
 def test_a_spectrum_that_cannot_be_tested(sonde, spectrum, code, spoil):
     result = assess(sonde, spoil(spectrum))
     assert (result.decision, codes(result)) == ("inconclusive", [code])
+
+
+def test_a_low_burst_is_named_by_its_own_pressure(spectrum):
+    assert "ends at 400 hPa" in assess(standard_sounding(top=400), spectrum).reasons[0].message
 
 
 def test_the_evidence_is_enough_to_recompute_the_ratio(sonde, spectrum):

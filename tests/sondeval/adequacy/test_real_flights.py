@@ -76,13 +76,15 @@ def test_a_faulty_sonde_is_rejected(cases, name, fault, request):
     flight, spectrum = cases[name]
     result = assess(FAULTS[fault](flight), spectrum)
     assert result.decision == "reject"
-    assert codes(result)[0].endswith("_ratio")
+    assert codes(result)[0] == {"moist": "reference_moister", "cold": "reference_colder"}.get(
+        fault, "reference_drier"
+    )
 
 
 def test_a_thick_cloud_computed_line_by_line_is_rejected(flown, line_by_line):
     flight = flown(FLIGHTS["Darwin"])
     result = assess(flight, Truth.of(flight).overcast(300).spectrum(0, line_by_line))
-    assert (result.decision, codes(result)) == ("reject", ["cloud"])
+    assert (result.decision, set(codes(result))) == ("reject", {"cloud"})
 
 
 @pytest.mark.parametrize("top", [250, 400, 550, 700, 850])
@@ -92,7 +94,7 @@ def test_a_thick_cloud_computed_by_the_fast_model_is_rejected(flown, name, top, 
         known_miss(request, "this cloud hides only air that is about as warm as its top")
     flight = flown(FLIGHTS[name])
     result = assess(flight, Truth.of(flight).overcast(top).spectrum(0))
-    assert (result.decision, codes(result)) == ("reject", ["cloud"])
+    assert (result.decision, set(codes(result))) == ("reject", {"cloud"})
 
 
 @pytest.mark.parametrize(

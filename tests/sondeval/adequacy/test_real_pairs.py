@@ -8,6 +8,8 @@ import pytest
 from sondeval import assess, read_soundings, read_spectra
 from sondeval.radiance.instrument import shipped_noise
 from sondeval.radiance.training.calibration import calibrated
+from sondeval.spectra.channels import channels_between
+from sondeval.spectra.planck import planck_slope
 from tests.sondeval.support import kelvin_apart
 
 
@@ -21,7 +23,7 @@ def pair(request, shared, references):
 def test_a_real_pair_is_decided_on_many_channels_with_a_tropical_skin(pair):
     summary = assess(*pair[:2]).summary()
     assert summary["decision"] != "inconclusive"
-    assert summary["channels_used"] >= 1000
+    assert summary["channels_used"] >= 3200
     assert 295 < summary["skin_temperature_k"] < 302
     assert not summary["simulated"]
 
@@ -48,4 +50,10 @@ def test_sartas_spectrum_is_accepted_against_its_own_profile(pair, model, refere
     simulated = replace(spectrum, channel=sarta.channel, radiance=sarta.radiance + noise)
     result = assess(profile, replace(simulated, simulated=True), model=model)
     assert result.decision == "accept"
-    assert result.radiances.skin_temperature == pytest.approx(sarta.scene.skin_temperature, abs=0.5)
+    # The correction does not follow SARTA's weaker reflection of the sky, so the skin takes that
+    # up. In the spectrum it must be within the 0.35 K by which other models may differ.
+    window = model.select(channels_between(815, 980))
+    seen_k = window.response(sarta.scene).skin_temperature / planck_slope(window.wavenumber, 295.0)
+    assert (
+        abs(result.radiances.skin_temperature - sarta.scene.skin_temperature) * seen_k.mean() < 0.35
+    )

@@ -8,12 +8,12 @@ from sondeval import load_fast_model
 from sondeval.radiance.fast.coefficient_file import save_fast_model
 from sondeval.spectra.channels import channels_between
 from sondeval.spectra.planck import brightness_temperature, planck
-from tests.sondeval.support import standard_scene
+from tests.sondeval.support import kelvin_apart, standard_scene
 
 
 @pytest.fixture
 def few(model, tmp_path):
-    save_fast_model(model.select(channels_between(1500, 1501)), tmp_path / "few.nc")
+    save_fast_model(model.select(channels_between(1400, 1401)), tmp_path / "few.nc")
     return tmp_path / "few.nc"
 
 
@@ -46,11 +46,14 @@ def test_each_reference_is_foretold_by_the_others(run_json, reference, few, tmp_
     without_a, without_b = data["checks"]
     assert (without_a["left_out"], without_a["channels"], without_b["channels"]) == ("A", 3, 4)
     assert without_a["before_bias_k"] == pytest.approx(0.1, abs=0.01)
-    assert without_a["after_bias_k"] == pytest.approx(0.2, abs=0.001)
-    assert without_a["over_model_error"] == pytest.approx(0.2 / 0.25, abs=0.02)
-    calibration = load_fast_model(tmp_path / "out.nc").calibration
-    assert calibration.usable.tolist() == [True, True, True, False]
-    assert calibration.bias[:3] == pytest.approx(0.2, abs=0.01)
+    # B is 0.2 K further off, and its own error keeps the correction from following it all the way.
+    assert 0.15 < without_a["after_bias_k"] < 0.2
+    written, scene = load_fast_model(tmp_path / "out.nc"), standard_scene()
+    assert written.calibration.usable.tolist() == [True, True, True, False]
+    added = kelvin_apart(
+        written.channel, written.corrected_radiance(scene), written.radiance(scene)
+    )
+    assert added[:3] == pytest.approx(0.2, abs=0.03)
 
 
 def test_one_reference_cannot_check_itself(run, reference, few):

@@ -24,7 +24,9 @@ def test_assess_finds_the_skin_that_was_simulated(
 ):
     spectrum = simulated("--emissivity", 0.9)
     assert spectrum.simulated
-    assert np.array_equal(spectrum.channel, model.usable_channels)
+    assert np.array_equal(
+        spectrum.channel, np.union1d(model.usable_channels, channels_between(980, 1080))
+    )
     files = "--sounding", sounding_file, "--spectrum", tmp_path / "out.csv"
     data = run_json("assess", *files, "--emissivity", 0.9)
     assert data["skin_temperature_k"] == pytest.approx(293, abs=0.01)
@@ -61,11 +63,29 @@ def test_the_noise_is_iasis_and_follows_its_seed(simulated):
     assert not np.array_equal(simulated("--noise", 1).radiance, noisy.radiance)
 
 
-def test_the_bias_can_be_left_out(simulated, model):
-    added = kelvin_apart(
-        model.usable_channels, simulated().radiance, simulated("--no-bias").radiance
-    )
-    assert added == pytest.approx(model.calibration.bias[model.calibration.usable], abs=1e-3)
+def test_the_correction_can_be_left_out(simulated, run_json, sounding_file, saved, tmp_path):
+    files = "--sounding", sounding_file, "--spectrum", tmp_path / "out.csv"
+    simulated("--no-bias")
+    assert run_json("assess", *files)["spectroscopy_fit"]["bias"] < -0.8
+    plain = run_json("assess", *files, "--policy", saved("correct_bias = false"))
+    assert plain["humidity_ratio"] < 0.01
+
+
+def test_a_simulated_cloud_is_found(simulated, run_json, sounding_file, tmp_path):
+    simulated("--cloud-pressure=400", "--cloud-kind=ice", "--cloud-depth=1", "--cloud-cover=0.5")
+    data = run_json("assess", "--sounding", sounding_file, "--spectrum", tmp_path / "out.csv")
+    assert data["cause"] == "cloud"
+    assert data["cloud_pressure_hpa"] == pytest.approx(400, abs=30)
+    assert data["cloud_amount"] == pytest.approx(0.5 * (1 - np.exp(-1.15)), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("option", "cause"),
+    [("--cloud-cover=0.5", "needs its height"), ("--cloud-pressure=1050", "into the ground")],
+)
+def test_a_cloud_that_cannot_be_is_refused(run, sounding_file, tmp_path, option, cause):
+    code, _, err = run("simulate", sounding_file, *SCENE, option, "-o", tmp_path / "out.csv")
+    assert (code, cause in err) == (2, True)
 
 
 @pytest.mark.slow

@@ -40,11 +40,7 @@ def test_an_interrupted_run_resumes_and_gives_a_model_true_to_its_lines(
 
     code, out, err = run(*command, "--range", 1500, 1501, "--range", 1600, 1601, "--json")
     assert code == 0
-    assert err.splitlines() == [
-        f"{step}: {done} of 2"
-        for step in ("Training", "Checking the polar night")
-        for done in (1, 2)
-    ]
+    assert err.splitlines() == ["Training: 1 of 2", "Training: 2 of 2"]
     assert json.loads(out)["channels"] == 8
     assert 0 < json.loads(out)["test_error_k"] < 0.05
     assert not part.parent.exists()
@@ -100,7 +96,7 @@ def test_lines_of_ozone_open_its_band_and_the_sondes_ozone_counts(
         ozonesonde = replace(sonde, ozone=np.full(len(sonde.pressure), 1e-6 * ppmv))
         radiances.append(model.radiance(Truth.of(ozonesonde).scene))
     assert kelvin_apart(band, *radiances).max() > 0.5
-    assert (model.trace_gas_error(truth.scene) > 0).all()
+    assert model.response(truth.scene).absorber("ozone_30_to_200_hpa").all()
 
 
 def test_an_isotopologue_that_does_not_exist_is_refused(run, command, made_spectroscopy, saved):

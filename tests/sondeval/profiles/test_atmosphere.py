@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.constants import Avogadro
 
-from sondeval.profiles.atmosphere import STANDARD_LEVELS
+from sondeval.profiles.atmosphere import STANDARD_LAYERS, STANDARD_LEVELS
 from sondeval.profiles.climatology import ZONES, climate_zone
 from sondeval.profiles.trace_gases import trace_gases
 from tests.sondeval.support import standard_scene
@@ -45,3 +45,15 @@ def test_seasons_are_opposite_in_the_south(latitude, month, zone):
 def test_carbon_dioxide_follows_the_date(year, noaa_ppm):
     gases = trace_gases(97, 45, datetime(year, 7, 1, tzinfo=UTC))
     assert 1e6 * gases["co2"][-1] == pytest.approx(noaa_ppm, abs=1)
+
+
+def test_methane_and_nitrous_oxide_follow_the_date_and_the_tropopause():
+    """NOAA's global means were 1,879 and 333 ppb in 2020, and 1,773 and 316 in 2000."""
+    for year, methane, nitrous_oxide in ((2000, 1773, 316), (2020, 1879, 333)):
+        gases = trace_gases(97, 0, datetime(year, 7, 1, tzinfo=UTC))
+        assert 1e9 * gases["ch4"][85] == pytest.approx(methane, rel=0.003)
+        assert 1e9 * gases["n2o"][85] == pytest.approx(nitrous_oxide, rel=0.003)
+    low, high = (trace_gases(97, 50, datetime(2020, 1, 1, tzinfo=UTC), hpa) for hpa in (350, 180))
+    layer = np.searchsorted(STANDARD_LAYERS, 150)
+    assert all(low[gas][layer] < 0.97 * high[gas][layer] for gas in ("n2o", "ch4"))
+    assert low["n2o"][85] == pytest.approx(high["n2o"][85], rel=0.002)

@@ -20,6 +20,25 @@ def test_the_water_band_agrees_with_kcarta_and_sarta(line_by_line, references, n
     assert rms(kelvin_apart(channel, ours, reference.radiance[inside])) < limit
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["kcarta_tropical", "iasi_20200321_a"])
+def test_line_mixing_brings_the_q_branches_nearer_to_other_models(
+    line_by_line, references, name, monkeypatch
+):
+    reference, channel = (
+        references[name],
+        np.r_[channels_between(665, 670), channels_between(715, 725)],
+    )
+
+    def error():
+        ours = line_by_line.radiance(reference.scene, channel)
+        return rms(kelvin_apart(channel, ours, reference.radiance[channel - 1]))
+
+    mixed = error()
+    monkeypatch.setattr("sondeval.radiance.spectroscopy.line_mixing._WITHIN_BRANCH", 1e-9)
+    assert mixed < min(error() / 3, 0.9)
+
+
 @given(st.sets(st.integers(1, 8461), min_size=1), st.integers(1, 1500))
 def test_stretches_hold_every_channel_once(channels, longest):
     stretches = split_channels(np.array(sorted(channels)), longest)

@@ -37,7 +37,7 @@ def changed(absorber, error):
 
 @pytest.mark.parametrize("name", ["line_strength", "broadening", "continuum"])
 def test_the_response_is_the_line_by_line_models(model, line_by_line, name):
-    error, few = SpectroscopyError(**{name: 0.05}), model.select(CHANNEL)
+    error, few = SpectroscopyError(**{name: 0.05}), model.select(CHANNEL).compact()
     absorbers = [changed(each, error) for each in line_by_line.spectroscopy.absorbers]
     other = LineByLineModel(replace(line_by_line.spectroscopy, absorbers=absorbers))
     exact = other.radiance(SCENE, CHANNEL) - line_by_line.radiance(SCENE, CHANNEL)
@@ -45,19 +45,24 @@ def test_the_response_is_the_line_by_line_models(model, line_by_line, name):
     assert rms(fast - exact) < 0.05 * rms(exact)
 
 
-@pytest.mark.parametrize(("column", "name"), [(0, "continuum"), (1, "broadening")])
-def test_the_analytic_derivative_is_the_finite_difference(model, column, name):
-    few = model.select(model.channel[::9])
+@pytest.mark.parametrize("name", ["continuum", "broadening", "line_strength"])
+def test_the_analytic_derivative_is_the_finite_difference(model, name):
+    few = model.select(model.channel[::29]).compact()
     up, down = (
         perturbed(few, SpectroscopyError(**{name: np.expm1(step)})).radiance(SCENE)
         for step in (0.02, -0.02)
     )
-    analytic = few.jacobians(SCENE, spectroscopy=True).spectroscopy[:, column]
+    found = few.jacobians(SCENE, line_width=True)
+    analytic = {
+        "continuum": found.absorber("self_continuum", "foreign_continuum"),
+        "broadening": found.line_width,
+        "line_strength": found.absorber("water_lines"),
+    }[name]
     assert rms((up - down) / 0.04 - analytic) < 0.02 * rms(analytic)
 
 
 def test_a_file_without_the_continuum_apart_cannot_be_perturbed(model):
     older = replace(model, table=replace(model.table, water_continuum=None))
-    assert older.jacobians(SCENE, spectroscopy=True).spectroscopy is None
+    assert older.jacobians(SCENE, line_width=True).line_width is None
     with pytest.raises(InputError, match="train anew"):
         perturbed(older, SpectroscopyError())

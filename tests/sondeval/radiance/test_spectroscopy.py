@@ -1,3 +1,5 @@
+import lzma
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,9 +12,9 @@ from sondeval.radiance.spectroscopy.continua import WaterContinuum
 from sondeval.radiance.spectroscopy.cross_sections import read_cross_sections
 from sondeval.radiance.spectroscopy.database import find_folder
 from sondeval.radiance.spectroscopy.grid import Grid
-from sondeval.radiance.spectroscopy.hitran import read_lines
+from sondeval.radiance.spectroscopy.line_lists import read_lines
 from sondeval.radiance.spectroscopy.lines import Lines
-from sondeval.radiance.spectroscopy.voigt import sum_lines
+from sondeval.radiance.spectroscopy.voigt import Profiles, sum_lines
 from tests.sondeval.made_files import water_line
 
 GRID = Grid(1470.0, 0.001, 60001)
@@ -22,7 +24,7 @@ LINES = f"{water_line(1500)}\n{water_line(1510, 2e-22)}\n"
 @given(st.floats(1499, 1501), st.floats(-5, -0.7), st.floats(5e-4, 4e-3))
 def test_a_line_is_scipys_voigt_less_its_pedestal(centre, log_lorentz, doppler):
     lorentz, offset = 10**log_lorentz, GRID.wavenumber - centre
-    ours = sum_lines(GRID, *np.array([[centre], [1.0], [lorentz], [doppler]]))
+    ours = sum_lines(GRID, Profiles(*np.array([[centre], [1.0], [lorentz], [doppler]])))
     exact, pedestal = (voigt_profile(x, doppler / np.sqrt(2), lorentz) for x in (offset, 25.0))
     near = abs(offset) < 24.8
     np.testing.assert_allclose(ours[near], exact[near] - pedestal, rtol=2e-3)
@@ -66,8 +68,13 @@ def test_cross_sections_are_linear_between_temperatures(saved):
 
 @pytest.mark.parametrize(
     "content",
-    [LINES.encode("utf-8-sig"), LINES.encode("utf-16-le"), f"# made up\n\n{LINES}\x1a"],
-    ids=["byte-order mark", "UTF-16 with no mark", "comment and Ctrl-Z"],
+    [
+        LINES.encode("utf-8-sig"),
+        LINES.encode("utf-16-le"),
+        f"# made up\n\n{LINES}\x1a",
+        lzma.compress(LINES.encode()),
+    ],
+    ids=["byte-order mark", "UTF-16 with no mark", "comment and Ctrl-Z", "xz"],
 )
 def test_a_line_that_two_files_hold_counts_once(saved, content):
     records = read_lines([saved(content), saved(water_line(1510, 2e-22), "other")])
@@ -79,12 +86,55 @@ def test_a_line_that_two_files_hold_counts_once(saved, content):
     [
         ("", "no lines"),
         (LINES[:200], "line 2: .*cut off"),
+        (lzma.compress(LINES.encode())[:-20], "damaged or cut off"),
         (water_line(1500, np.nan), "not a finite number"),
     ],
 )
 def test_a_bad_line_list_is_refused(saved, content, cause):
     with pytest.raises(InputError, match=f"input.*{cause}"):
         read_lines([saved(content)])
+
+
+def test_of_two_editions_the_first_wins_where_it_reaches(saved):
+    def isotopologue_2(line):
+        return " 12" + line[3:]
+
+    second = [water_line(1499), water_line(1500.002, 1.05e-21), water_line(1505, 1e-23)]
+    second += [isotopologue_2(water_line(1506)), water_line(1520)]
+    records = read_lines([saved(LINES), saved("\n".join(second), "other")])
+    assert records["centre"].tolist() == [1499, 1500, 1506, 1510, 1520]
+
+
+def test_a_list_of_other_lines_adds_to_the_first(saved):
+    records = read_lines([saved(LINES), saved(f"{water_line(1503)}\n{water_line(1507)}", "other")])
+    assert records["centre"].tolist() == [1500, 1503, 1507, 1510]
+
+
+def test_mixing_moves_absorption_from_the_wings_inwards_and_keeps_the_area(saved):
+    def q_line(j):
+        line = (
+            " 21"
+            + water_line(
+                1500 + 0.002 * j * (j + 1), 1e-21 * (2 * j + 1) * np.exp(-0.002 * j * (j + 1))
+            )[3:]
+        )
+        line = f"{line[:45]}{0.39 * j * (j + 1):10.4f}{line[55:]}"
+        return f"{line[:117]}Q{j:3}e{line[122:]}"
+
+    records = read_lines([saved("\n".join(map(q_line, range(2, 40, 2))))])
+    apart = records.copy()
+    apart["q_branch"] = 0
+    mixed, plain = (
+        Lines("co2", one).cross_section(GRID, 500.0, 296.0, 0) for one in (records, apart)
+    )
+    assert mixed.sum() == pytest.approx(plain.sum(), rel=0.005)
+    # Far off, only the 40 % of collisions that lead out of the branch broaden it. The cut-off at
+    # 25 cm⁻¹ lowers both the even and the odd part of the lines.
+    far = [22000, 40000]
+    cut = (
+        (GRID.wavenumber[far] - np.average(apart["centre"], weights=apart["strength"])) / 25
+    ) ** 2
+    assert mixed[far] / plain[far] == pytest.approx((0.4 - 1.6 * cut) / (1 - cut), abs=0.03)
 
 
 def test_the_folder_may_be_named_in_the_environment(made_spectroscopy, monkeypatch, tmp_path):

@@ -82,7 +82,7 @@ def test_a_skin_far_from_the_files_is_found_and_warned_of(calculated, sonde, spe
     )
     assert far.radiances.skin_temperature == pytest.approx(truth.scene.skin_temperature, abs=0.1)
     assert near.warnings == ()
-    assert "again for the fitted 289.2 K" in far.warnings[0]
+    assert f"again for the fitted {far.radiances.skin_temperature:.1f} K" in far.warnings[0]
 
 
 def test_a_file_for_another_scene_is_refused(calculated, sonde, spectrum):

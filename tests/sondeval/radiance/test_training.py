@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sondeval.profiles.climatology import shipped_climatology
+from sondeval.radiance.fast.perturbation import SpectroscopyError, perturbed
 from sondeval.radiance.spectroscopy.database import Spectroscopy
 from sondeval.radiance.training import diverse_profiles
 from sondeval.radiance.training.calibration import calibrated, reference_minus_model
@@ -10,6 +11,7 @@ from sondeval.radiance.training.pipeline import supported_channels
 from sondeval.radiance.training.references import Reference
 from sondeval.spectra.channels import channels_between
 from sondeval.spectra.planck import brightness_temperature, planck
+from tests.sondeval.radiance.test_fast_model import changed
 from tests.sondeval.support import rms, standard_scene
 
 
@@ -33,30 +35,46 @@ def test_only_bands_with_lines_are_trained(made_spectroscopy):
     assert np.array_equal(channel, channels_between(1340, 2000))
 
 
-def test_each_model_has_one_vote_on_the_bias_and_a_veto(model):
-    few, scene = model.select(channels_between(1500, 1500.75)), standard_scene()
+def test_a_correction_found_in_moist_air_holds_in_dry_air(model):
+    """The other model's continuum is 15 % stronger. A bias in kelvin would be wrong in dry air."""
+    few = model.select(channels_between(815, 980)).compact()
+    other = perturbed(few, SpectroscopyError(continuum=0.15))
+
+    def reference(warming, moistening):
+        scene = changed(standard_scene(skin=290.0 + warming, emissivity=1), warming, moistening)
+        return Reference("simulated", "", "other", scene, few.channel, other.radiance(scene))
+
+    moist, dry = reference(12, 1.1), reference(-15, -1.5)
+    corrected = calibrated(few, [moist])
+    by_kelvin = rms(reference_minus_model(few, moist) - reference_minus_model(few, dry))
+    assert by_kelvin > 0.3
+    for one in (moist, dry):
+        assert rms(reference_minus_model(corrected, one, corrected=True)) < by_kelvin / 4
+
+
+def test_a_channel_is_not_trusted_if_models_disagree_or_none_covers_it(model):
+    few, scene = model.select(channels_between(1400, 1400.75)), standard_scene()
     kelvin = brightness_temperature(few.wavenumber, few.radiance(scene))
 
     def reference(maker, excess):
         radiance = planck(few.wavenumber[:2], kelvin[:2] + excess)
         return Reference("simulated", "", maker, scene, few.channel[:2], radiance)
 
-    votes = [reference("A", [0.1, 0]), reference("A", [0.1, 0]), reference("B", [0.3, 2])]
-    calibration = calibrated(few, votes).calibration
+    calibration = calibrated(few, [reference("A", [0.1, 0]), reference("B", [0.3, 2])]).calibration
     assert calibration.usable.tolist() == [True, False, False]
-    assert calibration.bias[0] == pytest.approx(0.2)
-    assert calibration.model_error[0] == pytest.approx(np.sqrt(0.2**2 + 0.1**2 + 0.1**2))
+    assert 0.3 < calibration.model_error[0] < 0.35
 
 
 def test_the_shipped_calibration_comes_from_the_references(model, references):
     again = calibrated(model, list(references.values())).calibration
     assert np.array_equal(again.usable, model.calibration.usable)
-    assert again.bias == pytest.approx(model.calibration.bias, abs=1e-3)
+    assert again.absorption == pytest.approx(model.calibration.absorption, abs=1e-3)
 
 
 def test_the_model_error_covers_a_model_left_out(model, references):
-    calibration = calibrated(model, [references["kcarta_tropical"]]).calibration
-    left = reference_minus_model(model, references["iasi_20200321_a"]) - calibration.bias
+    alone = calibrated(model, [references["kcarta_tropical"]])
+    left = reference_minus_model(alone, references["iasi_20200321_a"], corrected=True)
+    calibration = alone.calibration
     assert rms((left / calibration.model_error)[calibration.usable & np.isfinite(left)]) < 1.5
 
 

@@ -8,8 +8,10 @@ import pytest
 from benchmarks.accuracy.retrieval import errors, simulated_cases
 from sondeval import InputError, retrieval_dataset, retrieve
 from sondeval.profiles.humidity import from_dewpoint
+from sondeval.radiance.correction.doubts import Doubts
 from sondeval.radiance.instrument import shipped_noise
 from sondeval.retrieval import iteration
+from sondeval.retrieval.prior import with_state
 from sondeval.simulation.flights import Truth, offset
 from sondeval.simulation.spectra import simulate
 from sondeval.spectra.planck import brightness_temperature, planck_slope
@@ -57,7 +59,11 @@ def test_sx_the_gain_and_the_kernels_are_rodgerss_in_dense_algebra(spectrum):
     )
     # The form in measurement space, which shares no step with ours.
     sa = problem.prior.covariance
-    gain = sa @ k.T @ np.linalg.inv(k @ sa @ k.T + dense_covariance(estimate.channel, sigma))
+    at_prior = problem.model.response(with_state(problem.scene, problem.prior.state))
+    doubts = Doubts.of(wavenumber, at_prior, at_prior.radiance, 1)
+    unknown = doubts.patterns[:, doubts.of_kind("gas", "emissivity")].astype(float)
+    error = dense_covariance(estimate.channel, sigma) + unknown @ unknown.T
+    gain = sa @ k.T @ np.linalg.inv(k @ sa @ k.T + error)
     np.testing.assert_allclose(estimate.gain, gain, atol=1e-5)
     np.testing.assert_allclose(estimate.averaging_kernel, gain @ k, atol=1e-5)
     np.testing.assert_allclose(estimate.covariance, sa - gain @ k @ sa, atol=1e-4)
@@ -95,7 +101,9 @@ def test_musica_keeps_to_its_window_the_given_temperature_and_one_prior(sonde, s
     there = retrieve(seen(spectrum, latitude=-5.0), warm, setup="musica").profile
     wavenumber, profile = here.estimate.problem.model.wavenumber, here.profile
     assert (wavenumber.min() >= 1190, wavenumber.max() <= 1400) == (True, True)
-    assert abs(profile.temperature - profile.temperature_prior).max() < 0.75
+    spread = np.sqrt(np.diag(here.estimate.problem.prior.covariance))[: len(profile.pressure)]
+    assert abs(profile.temperature - profile.temperature_prior).max() < 1, "the prior's own error"
+    assert rms((profile.temperature - profile.temperature_prior) / spread) < 1
     assert np.interp(500, profile.pressure, profile.temperature_prior) == pytest.approx(
         np.interp(500, warm.pressure, warm.temperature), abs=0.1
     )

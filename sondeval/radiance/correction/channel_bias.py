@@ -8,7 +8,6 @@ from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.spectra.bands import in_band
 from sondeval.spectra.channels import CHANNEL_COUNT, channel_wavenumber
-from sondeval.spectra.planck import brightness_temperature, planck
 
 #: Pairs of a channel and the kelvins to add to it.
 ChannelBias = tuple[tuple[int, float], ...]
@@ -40,11 +39,3 @@ def kelvins_by_channel(bias: ChannelBias, channel: Integers) -> Floats:
     table = np.zeros(CHANNEL_COUNT + 1)
     table[[number for number, _ in bias]] = [kelvin for _, kelvin in bias]
     return table[channel]
-
-
-def with_channel_bias(bias: ChannelBias, channel: Integers, radiance: Floats) -> Floats:
-    if not bias:
-        return radiance
-    wavenumber = channel_wavenumber(channel)
-    kelvin = brightness_temperature(wavenumber, radiance) + kelvins_by_channel(bias, channel)
-    return planck(wavenumber, kelvin)
