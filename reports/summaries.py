@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from collocations.models import Granule, Launch, Matchup, Site
 from validation.advice import Trouble, main_trouble
+from validation.ensembles.selection import Selection
 from validation.models import Cause, Decision, Ensemble, EnsembleRun
 
 _RECENT = timedelta(days=90)
@@ -61,6 +62,11 @@ class Tally:
 
 def standing_matchups() -> QuerySet[Matchup]:
     return Matchup.objects.filter(withdrawn=False)
+
+
+def selected_matchups(selection: Selection) -> QuerySet[Matchup]:
+    """Of its sites and period, with a retrieval or without."""
+    return standing_matchups().filter(selection.where("time"), simulated=selection.simulated)
 
 
 def tallies(matchups: QuerySet[Matchup], key: Any) -> dict[Any, Tally]:

@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from datetime import datetime, timedelta
 
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -11,8 +10,8 @@ from core.jobs import schedules
 from core.jobs.locks import exclusive
 from core.jobs.models import Job
 from core.jobs.registry import job, often, routine
-from reports.models import Mail, Report, ReportSchedule
-from reports.scheduled.mail import results, sending
+from reports.models import Report, ReportSchedule
+from reports.scheduled.mail import reports, results, sending
 from validation.ensembles.runs import run_ensemble
 from validation.ensembles.selection import Selection
 from validation.models import EnsembleRun
@@ -68,16 +67,15 @@ def make_report(report_id: int) -> None:
     unmade = Report.objects.filter(pk=report_id, finished_at=None)
     if (report := unmade.first()) is None:
         return
+    # The first page compares with the last period, whose own job may not have had its turn.
+    if (previous := report.previous) and previous.run.is_active:
+        run_ensemble.run(previous.run_id)
     run_ensemble.run(report.run_id)
-    findings, files = make_files(report)
-    link = settings.PUBLIC_URL + report.get_absolute_url()
-    body = "\n\n".join([str(report), *findings, f"The report and its numbers: {link}\n"])
+    content, files = make_files(report)
     with transaction.atomic():
-        if unmade.update(finished_at=timezone.now(), error="", findings=findings, files=files):
-            Mail.objects.bulk_create(
-                Mail(recipient=address, subject=str(report), body=body, report=report)
-                for address in report.schedule.addresses
-            )
+        made = {"finished_at": timezone.now(), "findings": content.findings, "files": files}
+        if unmade.update(error="", **made):
+            reports.announce(report, content)
 
 
 send_mail = routine("send_mail", every=often)(sending.send_due)

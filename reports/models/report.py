@@ -86,6 +86,10 @@ class Report(Tracked):
         return reverse("report", args=[self.pk])
 
     @property
+    def previous(self) -> "Report | None":
+        return self.schedule.reports.filter(end=self.start).first()
+
+    @property
     def period(self) -> str:
         if self.start.time() == self.end.time() == time():
             first, last = self.start.date(), (self.end - self.end.resolution).date()

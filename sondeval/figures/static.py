@@ -1,13 +1,16 @@
 """Panels drawn by matplotlib, for files."""
 
 import textwrap
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
+from matplotlib.transforms import ScaledTranslation
 
 from sondeval.adequacy.dataset import evidence_dataset
 from sondeval.adequacy.result import Assessment
@@ -55,14 +58,35 @@ def draw(axes: Axes, panel: Panel) -> None:
         if axis.limits:
             axes.set(**{f"{name}lim": axis.limits})
     axes.grid(alpha=0.3)
-    if axes.get_legend_handles_labels()[0]:
-        for text in axes.legend(fontsize="small").get_texts():
-            text.set_parse_math(False)
+    _legend_below(axes)
+
+
+def _legend_below(axes: Axes) -> None:
+    """Under the axis's label, since inside a full panel any place would hide a curve."""
+    if not (labels := axes.get_legend_handles_labels()[1]):
+        return
+    figure, letter = axes.get_figure(root=True), rcParams["font.size"] / 72
+    assert figure
+    width = axes.get_position().width * figure.get_figwidth()
+    widest = sorted((letter * (3.2 + 0.46 * len(label)) for label in labels), reverse=True)
+    below = axes.transAxes + ScaledTranslation(0, -3.1 * letter - 0.06, figure.dpi_scale_trans)
+    legend = axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=max(1, sum(row <= width for row in accumulate(widest))),
+        fontsize="small",
+        frameon=False,
+        borderaxespad=0,
+        columnspacing=1,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
 
 
 def plot_assessment(assessment: Assessment, path: Path) -> None:
     """One page of evidence. The file's ending chooses its format."""
-    figure = Figure(figsize=(15, 11), layout="constrained")
+    figure = Figure(figsize=(15, 12.5), layout="constrained")
     candidates = {"Reference": evidence_dataset(assessment)}
     size = adequacy.residual_size(candidates)
     rows = [
@@ -91,7 +115,7 @@ def plot_assessment(assessment: Assessment, path: Path) -> None:
 
 def plot_budget(budgets: "Dataset", path: Path) -> None:
     pairs = budget_panels(budgets)
-    figure = Figure(figsize=(12, 2.6 * len(pairs)), layout="constrained")
+    figure = Figure(figsize=(12, 3.1 * len(pairs)), layout="constrained")
     grid = figure.add_gridspec(len(pairs), 2, width_ratios=[2, 1])
     for row, pair in enumerate(pairs):
         for column, panel in enumerate(pair):
@@ -105,7 +129,7 @@ def plot_statistics(result: "Dataset", path: Path) -> None:
     if not (found := statistics.panels(result.method, result)):
         raise InputError("there are too few cases for any figure", path)
     rows, columns = -(-len(found) // _COLUMNS), min(len(found), _COLUMNS)
-    figure = Figure(figsize=(5 * columns, 4.2 * rows), layout="constrained")
+    figure = Figure(figsize=(5 * columns, 4.8 * rows), layout="constrained")
     for place, panel in enumerate(found, start=1):
         draw(figure.add_subplot(rows, columns, place), panel)
     figure.suptitle(result.title)

@@ -5,7 +5,6 @@ import json
 import os
 import signal
 from contextlib import suppress
-from datetime import UTC, datetime
 
 import pytest
 from pypdf import PdfReader
@@ -105,7 +104,6 @@ def test_a_scheduled_report_is_mailed_once_through_a_refusal_and_restarts(servic
         " simulated=True, schedule='0 0 1 1 *', starts_at='2024-06-01T00:00Z',"
         " recipients='team@example.org')",
     )
-    years = datetime.now(UTC).year - 2024
     wait_for(lambda: service.api("runs/?status=running")["results"])
     restart_everything()
     wait_for(lambda: inbox.refusals)
@@ -116,18 +114,12 @@ def test_a_scheduled_report_is_mailed_once_through_a_refusal_and_restarts(servic
     for routine in ("start_due_reports", "send_mail"):
         rest(routine)
 
-    by_year = {int(one["Subject"].split(", ")[1][:4]): one for one in inbox.messages}
-    assert (len(inbox.messages), sorted(by_year)) == (years, list(range(2024, 2024 + years)))
-    assert "This period is empty" in by_year[2025].get_body().get_content()
-    pages = PdfReader(io.BytesIO(next(by_year[2024].iter_attachments()).get_content())).pages
-    text = " ".join(page.extract_text() for page in pages)
-    parts = (
-        "Findings",
-        "21 matchups",
-        "Kernel comparison",
-        "Counts",
-        "Rejections by",
-        "Methods and",
-    )
-    assert sorted(parts, key=text.index) == list(parts)
-    assert sum(len(page.images) for page in pages) >= 10
+    (message,) = inbox.messages  # the later years are empty
+    assert ", 2024-01-01" in message["Subject"]
+    assert len(message.as_bytes()) < 2_000_000
+    pdf = PdfReader(io.BytesIO(next(message.iter_attachments()).get_content()))
+    first, *others = (" ".join(page.extract_text().split()) for page in pdf.pages)
+    parts = ("sondeval's own", "The yield is", "Findings", "21 matchups", "Table 1.", "Figure 1.")
+    assert sorted(parts, key=first.index) == list(parts)
+    parts = ("Temperature", "Figure 2.", "Figure 6.", "Sites", "Decisions", "Method and")
+    assert sorted(parts, key=" ".join(others).index) == list(parts)

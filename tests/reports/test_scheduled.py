@@ -3,11 +3,12 @@ import email
 import email.policy
 import io
 from datetime import UTC, datetime, timedelta
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 import xarray
 from django.core.exceptions import ValidationError
+from django.core.files.base import ContentFile
 from django.db.models import F
 from django.utils import timezone
 from pypdf import PdfReader
@@ -17,9 +18,10 @@ from collocations.models import Network, Site
 from config import settings as production
 from core.jobs import runner
 from core.jobs.models import Job
-from harness.made_files import sounding_file
+from harness.made_files import pair_of_day, sounding_file
 from reports import tasks
 from reports.models import Mail, Report, ReportSchedule, Subscription
+from reports.scheduled.documents import files, layers, parts
 from tests.deployment.servers import free_port
 from tests.mail_server import mail_server
 from validation.models import Verdict
@@ -95,7 +97,9 @@ def test_a_schedule_that_cannot_work_is_refused(db, wrong):
 
 def test_a_report_holds_its_periods_matchups_in_every_form(report, matchup):
     assert report.findings[0] == "All data in this report are simulated."
-    assert "1 flight and 1 matchup: 1 accepted." in report.findings[1]
+    assert "too few pairs" in report.findings[1]
+    assert "1 flight and 1 matchup: 1 accepted." in report.findings[2]
+    assert "sondeval's own clear-sky retrieval" in pdf_text(report)
     assert report.findings[1] in pdf_text(report)
     assert report.findings[1].encode() in content(report, "report.html")
     (row,) = csv.DictReader(io.StringIO(content(report, "matchups.csv").decode()))
@@ -106,15 +110,16 @@ def test_a_report_holds_its_periods_matchups_in_every_form(report, matchup):
     assert str(table.time.values[0]).startswith(f"{matchup.time:%Y-%m-%dT%H:%M:%S}")
 
 
-def test_an_empty_period_says_so(matchup, work):
+def test_an_empty_period_says_so_and_is_not_mailed(matchup, work):
     """The one matchup is of another network, and is simulated."""
     start, network = matchup.time - timedelta(hours=1), Network.objects.create(name="Other")
     ReportSchedule.objects.create(name="A", starts_at=start, network=network, simulated=True)
     ReportSchedule.objects.create(name="B", starts_at=start, site=matchup.site)
+    ReportSchedule.objects.update(recipients="a@example.org")
     with at(start + timedelta(days=31)):
         tasks.start_due_reports.run()
     work()
-    assert Report.objects.count() == 2
+    assert (Report.objects.count(), Mail.objects.count()) == (2, 0)
     for report in Report.objects.all():
         assert "This period is empty: no sounding of it has arrived." in pdf_text(report)
 
@@ -138,7 +143,66 @@ def test_mail_is_tried_until_it_is_taken_and_then_never_again(report, inbox, set
     (message,) = inbox.messages
     assert report.findings[1] in message.get_body().get_content()
     attached = {part.get_filename(): part.get_content() for part in message.iter_attachments()}
-    assert attached == {report.download_name(name): content(report, name) for name in report.files}
+    fitting = set(report.files) - {"statistics.nc"}
+    assert attached == {report.download_name(name): content(report, name) for name in fitting}
+
+
+def test_a_message_stays_under_two_megabytes_and_links_to_the_rest(report, inbox):
+    sizes = {"report.pdf": 1_399_000, "report.html": 2000, "matchups.csv": 1000}
+    kept = {name: storage.keep("reports", ContentFile(bytes(n))) for name, n in sizes.items()}
+    Report.objects.update(files=kept)
+    tasks.send_mail.run()
+    (message,) = inbox.messages
+    assert len(message.as_bytes(policy=email.policy.SMTP)) < 2_000_000
+    attached = [part.get_filename() for part in message.iter_attachments()]
+    assert attached == [report.download_name(name) for name in ("report.pdf", "matchups.csv")]
+    assert f"/api/v1/reports/{report.pk}/files/report.html" in message.get_body().get_content()
+
+
+def test_of_a_backlog_only_the_latest_period_with_matchups_is_mailed(matchup, send, monkeypatch):
+    def catch_up(days):
+        with at(matchup.time + timedelta(days=days)):
+            tasks.start_due_reports.run()
+            for report in Report.objects.order_by("id"):
+                tasks.make_report.run(report.pk)
+        return [mail.report.start.date() - matchup.time.date() for mail in Mail.objects.all()]
+
+    monkeypatch.setattr(tasks, "run_ensemble", Mock())
+    monkeypatch.setattr(files, "make_files", lambda report: (parts.Content({}, [], [], []), {}))
+    ReportSchedule.objects.create(
+        name="A", schedule="daily", starts_at=matchup.time, simulated=True, recipients="a@b.org"
+    )
+    for later in (1, 3):
+        for file in pair_of_day(later):
+            send(file)
+    assert catch_up(days=3) == [timedelta(days=1)]
+    assert "overtaken by this one: 1 report" in Mail.objects.get().body
+    assert catch_up(days=4) == [timedelta(days=3)], "no server has taken the earlier one"
+
+
+def test_every_site_is_listed_with_why_it_gave_nothing(matchup, work):
+    Site.objects.create(name="Quiet", latitude=-45, longitude=170, simulated=True)
+    Site.objects.create(name="Closed", simulated=True, retired=True)
+    ReportSchedule.objects.create(name="A", starts_at=matchup.time, simulated=True)
+    with at(matchup.time + timedelta(days=31)):
+        tasks.start_due_reports.run()
+    work()
+    text = pdf_text(Report.objects.get())
+    assert "Figure 1. Matchups came from 1 of 2 sites" in text
+    assert "Quiet 0 – – No flight arrived" in text
+    assert "Closed" not in text
+
+
+@pytest.mark.parametrize(("shift", "is_clear"), [(0.49, False), (0.51, True), (-0.51, False)])
+def test_a_change_counts_if_it_exceeds_both_periods_sampling(shift, is_clear):
+    """The arms that face each other are 0.3 and 0.4 for a rise, and 0.6 and 0.8 for a fall."""
+
+    def layer(bias, below, above):
+        ends = {"bias_sampling_lower": bias - below, "bias_sampling_upper": bias + above}
+        return xarray.Dataset({"bias": bias, **ends})
+
+    found = layers.change(layer(1 + shift, 0.3, 0.6), layer(1, 0.8, 0.4), "bias")
+    assert found == (pytest.approx(shift), is_clear)
 
 
 def test_with_no_server_mail_goes_to_a_folder(report, settings, tmp_path):
@@ -151,8 +215,10 @@ def test_with_no_server_mail_goes_to_a_folder(report, settings, tmp_path):
 
 
 def test_a_report_that_failed_is_shown_and_can_be_retried(matchup, work, admin_client):
-    ReportSchedule.objects.create(name="A", starts_at=day(1), recipients="a@example.org")
-    with at(day(1, 2)):
+    ReportSchedule.objects.create(
+        name="A", starts_at=matchup.time, simulated=True, recipients="a@example.org"
+    )
+    with at(matchup.time + timedelta(days=31)):
         tasks.start_due_reports.run()
     Job.objects.update(attempts=runner.MOST_ATTEMPTS - 1)
     with patch("typst.compile", side_effect=OSError("no room")):
@@ -173,7 +239,7 @@ def test_users_text_stays_text_in_the_report_and_its_mail(matchup, work, inbox):
     work()
     tasks.send_mail.run()
     report, (message,), flat = Report.objects.get(), inbox.messages, " ".join(HOSTILE.split())
-    assert pdf_text(report).replace(" ", "").count(flat.replace(" ", "")) == 2
+    assert pdf_text(report).replace(" ", "").count(flat.replace(" ", "")) >= 3
     assert b"<b>" not in content(report, "report.html")
     assert message["Subject"].lstrip().startswith(flat)
     assert (message["Bcc"], message.recipients) == (None, ["a@example.org"])

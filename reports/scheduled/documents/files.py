@@ -1,9 +1,9 @@
 """Turn a report's content into its files, and store them."""
 
 import base64
-import io
 import json
 import tempfile
+from collections import Counter
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,21 +12,18 @@ import matplotlib
 import typst
 from django.core.files import File
 from django.template.loader import render_to_string
-from matplotlib.figure import Figure
 
 from collocations import storage
 from core.rest.tables import Table
 from reports.models import Report
-from reports.scheduled.documents import MEDIA_TYPES
-from reports.scheduled.documents.content import Content, content_of, matchups_of
-from sondeval.figures.panel import Panel
-from sondeval.figures.static import draw
+from reports.scheduled.documents import MEDIA_TYPES, parts, pictures
+from reports.scheduled.documents.content import content_of, matchups_of
 from validation.ensembles import results
 from validation.exports import MATCHUP_COLUMNS
 
 
-def make_files(report: Report) -> tuple[list[str], dict[str, str]]:
-    """The findings, and the files' hashes by name."""
+def make_files(report: Report) -> tuple[parts.Content, dict[str, str]]:
+    """What it says, and the files' hashes by name."""
     content = content_of(report)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -36,31 +33,36 @@ def make_files(report: Report) -> tuple[list[str], dict[str, str]]:
         for name in MEDIA_TYPES:
             with (folder / name).open("rb") as stream:
                 stored[name] = storage.keep("reports", File(stream))
-    return content.findings, stored
+    return content, stored
 
 
-def _plain(report: Report, content: Content) -> dict[str, Any]:
-    sections = [
-        {
-            "heading": one.heading,
-            "paragraphs": list(one.paragraphs),
-            "figures": [{"title": panel.title, "png": _picture(panel)} for panel in one.panels],
-            "table": [
-                [{"text": text, "number": i in one.numbers} for i, text in enumerate(row)]
-                for row in one.table
-            ],
-        }
-        for one in content.sections
-    ]
-    facts = {"title": report.title, "period": report.period, "simulated": report.simulated}
-    return facts | {"findings": content.findings, "sections": sections}
+def _plain(report: Report, content: parts.Content) -> dict[str, Any]:
+    seen = Counter[str]()
 
+    def plain(block: parts.Block) -> dict[str, Any]:
+        if isinstance(block, str):
+            return {"text": block}
+        seen[kind := "Table" if isinstance(block, parts.Table) else "Figure"] += 1
+        named = {"label": f"{kind} {seen[kind]}", "caption": block.caption}
+        if not isinstance(block, parts.Table):
+            return named | {"svg": base64.b64encode(pictures.svg(block)).decode()}
+        rows = [
+            [{"text": text, "number": i in block.numbers} for i, text in enumerate(row)]
+            for row in block.rows
+        ]
+        return named | {"rows": rows}
 
-def _picture(panel: Panel) -> str:
-    figure, png = Figure(figsize=(5, 4), layout="constrained"), io.BytesIO()
-    draw(figure.add_subplot(), panel)
-    figure.savefig(png, format="png", dpi=140, metadata={"Software": None})
-    return base64.b64encode(png.getvalue()).decode()
+    sections = [parts.Section("", content.summary), *content.sections]
+    return {
+        "title": report.title,
+        "period": report.period,
+        "simulated": report.simulated,
+        "facts": list(content.facts.items()),
+        "findings": content.findings,
+        "sections": [
+            {"heading": one.heading, "blocks": list(map(plain, one.blocks))} for one in sections
+        ],
+    }
 
 
 def _write_documents(document: dict[str, Any], folder: Path) -> None:
@@ -68,10 +70,10 @@ def _write_documents(document: dict[str, Any], folder: Path) -> None:
     (folder / "report.html").write_text(
         render_to_string("reports/document.html", document), "utf-8"
     )
-    figures = (figure for section in document["sections"] for figure in section["figures"])
-    for number, figure in enumerate(figures):
-        figure["file"] = f"{number}.png"
-        (folder / figure["file"]).write_bytes(base64.b64decode(figure.pop("png")))
+    blocks = (block for section in document["sections"] for block in section["blocks"])
+    for number, block in enumerate(block for block in blocks if "svg" in block):
+        block["file"] = f"{number}.svg"
+        (folder / block["file"]).write_bytes(base64.b64decode(block.pop("svg")))
     (folder / "report.json").write_text(json.dumps(document))
     (source := folder / "report.typ").write_bytes((files(__package__) / "report.typ").read_bytes())
     fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]

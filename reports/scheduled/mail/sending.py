@@ -8,6 +8,7 @@ from email.header import Header
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.db import Error, connection
+from django.urls import reverse
 from django.utils import timezone
 
 from collocations import storage
@@ -18,7 +19,8 @@ from sondeval.text import printable
 #: Longer than any one talk with a server, so that no second worker sends the same meanwhile.
 _CLAIM = timedelta(minutes=10)
 _LONGEST_PAUSE = timedelta(hours=1)
-_MOST_ATTACHED_BYTES = 6 * 2**20
+#: With base64's growth of 37 %, and the text, a message stays under 2 MB.
+_MOST_ATTACHED_BYTES = 1_400_000
 _PATIENCE_SECONDS = 300
 
 
@@ -79,13 +81,18 @@ def _one_line(text: str) -> str:
 
 
 def _attach(message: EmailMessage, report: Report) -> None:
-    """As many as a server will take, the PDF first. The body links to them all."""
-    room = _MOST_ATTACHED_BYTES
-    for name, media_type in MEDIA_TYPES.items():
-        if name in report.files:
-            with storage.open_kept("reports", report.files[name]) as file:
-                if file.size <= room:
-                    room -= file.size
-                    # As bytes: a server may refuse or fold the long lines of a text part.
-                    kind = "application/octet-stream" if "text/" in media_type else media_type
-                    message.attach(report.download_name(name), file.read(), kind)
+    """As many as fit, the PDF first. The body links to the others."""
+    room, left_out = _MOST_ATTACHED_BYTES, []
+    for name in (name for name in MEDIA_TYPES if name in report.files):
+        with storage.open_kept("reports", report.files[name]) as file:
+            if file.size > room:
+                path = reverse("api:report-files", args=[report.pk, name])
+                left_out.append(settings.PUBLIC_URL + path)
+                continue
+            room -= file.size
+            # As bytes: a server may refuse or fold the long lines of a text part.
+            kind = "application/octet-stream" if "text/" in MEDIA_TYPES[name] else MEDIA_TYPES[name]
+            message.attach(report.download_name(name), file.read(), kind)
+    if left_out:
+        lines = ["These files are too large to attach. Log in to fetch them:", *left_out]
+        message.body = "\n".join([str(message.body), *lines, ""])

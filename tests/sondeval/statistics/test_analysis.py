@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from sondeval import InputError
 from sondeval.figures.interactive import plotly_figure
-from sondeval.figures.panel import Axis, Band, Panel
+from sondeval.figures.panel import Axis, Band, Curve, Panel
 from sondeval.figures.static import draw
 from sondeval.figures.statistics import panels
 from sondeval.simulation.ensembles import Linear
@@ -104,6 +104,19 @@ def test_a_sites_name_stays_text_in_figures(path):
     draw(figure.add_subplot(), panel)
     figure.savefig(io.BytesIO(), format="svg")
     assert figure.axes[0].get_title() == f"Site {name}"
+
+
+@pytest.mark.parametrize("count", [1, 9])
+def test_a_legend_is_on_the_sheet_and_clear_of_the_curves_and_labels(count):
+    line = np.arange(3.0)
+    curves = [Curve(f"The curve of number {n}", line, line + n, "#000000") for n in range(count)]
+    figure = Figure(figsize=(5, 4), layout="constrained")
+    draw(axes := figure.add_subplot(), Panel("Title", Axis("K"), Axis("hPa"), curves))
+    figure.draw_without_rendering()
+    legend = axes.get_legend().get_window_extent()
+    assert legend.y1 <= axes.xaxis.label.get_window_extent().y0 < axes.bbox.y0
+    assert figure.bbox.contains(*legend.p0)
+    assert figure.bbox.contains(*legend.p1)
 
 
 def test_a_band_breaks_where_it_has_no_value():
