@@ -161,6 +161,7 @@ class Differences:
 
     values: Floats
     unit: str
+    shared: Shared
     weights: Floats | None = None
     axes: tuple[str, ...] = LEVEL
 
@@ -170,6 +171,12 @@ class Differences:
         mean, square = (launches.mean(values**power, weights) for power in (1, 2))
         count = launches.sums(values, np.isfinite)
         return mean, np.maximum(square - mean**2, 0) * ratio(count, count - 1), square
+
+    def bias(self, launches: Launches, rows: Booleans) -> Estimate:
+        """With what all the sondes share."""
+        values = self.values[rows]
+        common = mean_of_known(np.where(np.isfinite(values), self.shared.uncertainty[rows], np.nan))
+        return launches.estimator(values)(self.moments(launches, rows)[0]).widened(common)
 
     def shaped(self, found: Estimate) -> Estimate:
         return found if self.axes else found.mapped(lambda end: end[0])

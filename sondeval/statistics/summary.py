@@ -96,10 +96,7 @@ def _of_quantity(words: str, found: Mapping[str, "Dataset"]) -> Iterator[str]:
     method = next((name for name in ("kernel", "layers") if name in found), None)
     if method:
         how = "against the smoothed reference" if method == "kernel" else "in coarse layers"
-        result = found[method]
-        parts = [
-            _agreement(result, one) for one in dict.fromkeys(("accepted", judged(result), "all"))
-        ]
+        parts = [_agreement(found[method], one) for one in _side_by_side(found[method])]
         yield f"{words.capitalize()} from {_BOTTOM:g} to {_TOP:g} hPa, {how}: {'; '.join(parts)}."
     if layers := found.get("layers"):
         yield from _requirement(words, layers)
@@ -121,14 +118,23 @@ def judged(result: "Dataset") -> str:
     )
 
 
+def _side_by_side(result: "Dataset") -> list[str]:
+    """The selection that is judged, and another where that is not the same pairs."""
+    first = judged(result)
+    beside = "all" if first == "accepted" else "accepted"
+    return (
+        [first, beside] if np.ptp(result.pairs.sel(selection=[first, beside]).values) else [first]
+    )
+
+
 def _requirement(words: str, layers: "Dataset") -> Iterator[str]:
-    parts: list[str] = []
-    for selection in dict.fromkeys((judged(layers), "accepted")):
+    parts = []
+    for selection in _side_by_side(layers):
         chosen = layers.sel(selection=selection)
         verdicts = chosen.meets_requirement.values[np.isfinite(chosen.rms + chosen.required_rms)]
         if len(verdicts):
             parts.append(
-                f"With {SELECTIONS[selection]}{' alone' * bool(parts)} it is within that in "
+                f"For {SELECTIONS[selection]} it is within that in "
                 f"{(verdicts == 1).sum()} of {len(verdicts)} layers, beyond it in "
                 f"{(verdicts == -1).sum()} and too close to tell in {(verdicts == 0).sum()}."
             )
@@ -177,9 +183,10 @@ def _agreement(result: "Dataset", selection: str) -> str:
         return f"{name} are too few for a figure (launches: {launches})"
     unit, scatter = result.bias.units, np.nanmean(chosen.scatter.values[layer])
     clear = ((chosen.bias_lower > 0) | (chosen.bias_upper < 0)).values[layer].sum()
+    where = f"{clear} of {len(bias)} levels" if clear else "no level"
     return (
         f"{name} ({launches:,} launches) have a bias from {_amount(bias.min(), unit, '+')} to "
-        f"{_amount(bias.max(), unit, '+')}, significant at {clear} of {len(bias)} levels, and a "
+        f"{_amount(bias.max(), unit, '+')}, significant at {where}, and a "
         f"mean scatter of {_amount(scatter, unit)}"
     )
 

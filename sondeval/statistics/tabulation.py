@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sondeval.adequacy.result import Cause
 from sondeval.arrays import Booleans
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.results import Method, Table, dataset_of
 from sondeval.statistics.summary import WHOLE
+from sondeval.text import counted
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -33,6 +35,7 @@ def datasets(
         common.statements.append(
             "The pairs name no launch, so the intervals take each to have a sonde of its own."
         )
+    unexplained = pairs.is_among("cause", Cause.UNEXPLAINED) & pairs.has_retrieval
     common.add("pressure", method.pressure, "hPa", "pressure")
 
     def table(within: Booleans, selection: str) -> Table:
@@ -43,6 +46,12 @@ def datasets(
             statements=[f"Too few cases: {_why_none(pairs, selection)}."]
         )
         found = Table(dict(found.variables), found.statements)
+        if selection == "sound" and (doubtful := int((within & unexplained).sum())):
+            found.statements = [
+                *found.statements,
+                f"This leaves out {counted(doubtful, 'pair')} where the evidence does not choose "
+                "between the sonde and the scene. If it was the scene, these figures are too good.",
+            ]
         count = (rows & pairs.has_retrieval).sum()
         found.add("pairs", count, "1", "number of pairs that have a retrieval", ())
         found.add("matchups", within.sum(), "1", "number of matchups before any selection", ())

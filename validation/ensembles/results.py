@@ -1,7 +1,7 @@
 """A run's stored results, as the pages and the reports show them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -93,20 +93,19 @@ class Result:
 
     def panels(self) -> list[Panel]:
         if self.method == ERROR_BUDGET:
-            return [error for _, error in budget_panels(self.dataset)]
+            return [_labelled(error, by) for by, error in budget_panels(self.dataset)]
         return figures.panels(self.dataset.method, self.dataset)
 
     def statements(self) -> list[str]:
         if self.method == ERROR_BUDGET:
             return [self.dataset.comment]
         said = {name: analysis.statements(self.dataset, name) for name in distinct(self._whole)}
-        common = [line for line in said["all"] if all(line in lines for lines in said.values())]
-        return common + [
-            f"{name.capitalize()} pairs. {line}"
-            for name, lines in said.items()
-            for line in lines
-            if line not in common
-        ]
+        lines = []
+        for line in dict.fromkeys(line for each in said.values() for line in each):
+            names = [name for name, each in said.items() if line in each]
+            start = f"{' and '.join(names).capitalize()} pairs. " if len(names) < len(said) else ""
+            lines.append(start + line)
+        return lines
 
     @property
     def _whole(self) -> "Dataset":
@@ -163,6 +162,13 @@ class Result:
         shown = np.isfinite(result.bias.values).any(axis=0)
         rows = np.transpose(list(columns.values()))[shown].tolist()
         return [list(columns), *rows] if rows else []
+
+
+def _labelled(panel: Panel, like: Panel) -> Panel:
+    both = zip(panel.curves, like.curves, strict=True)
+    return replace(
+        panel, curves=[replace(one, label=other.label.replace("_", " ")) for one, other in both]
+    )
 
 
 def _with_interval(value: float, lower: float, upper: float) -> str:

@@ -41,5 +41,7 @@ def product_panels(result: "Dataset") -> Iterator[Panel]:
     first, second = result["product"].item(), result.other_product.item()
     for name, title in (("rms", "RMS"), ("bias", "Bias"), ("scatter", "Scatter")):
         names = {name: first, f"other_{name}": second}
-        yield shown.several(f"{title}: {selection} pairs that both have", selection, names)
+        yield shown.several(
+            f"{title}: {selection} pairs that both have", selection, names, intervals=True
+        )
         yield shown.both(f"{title}, first minus second", f"{name}_difference", shown.guide())

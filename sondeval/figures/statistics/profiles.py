@@ -83,7 +83,9 @@ class Profiles:
     def panel(
         self, title: str, curves: Sequence[Curve], bands: Sequence[Band] = (), label: str = ""
     ) -> Panel:
-        return Panel(title, Axis(label or self.unit), self.axis, curves, bands)
+        return Panel(
+            title, Axis(label or self.unit, _limits(curves, bands)), self.axis, curves, bands
+        )
 
     def both(self, title: str, name: str, *more: Curve, label: str = "") -> Panel:
         """The selections side by side, each within its 95 % interval."""
@@ -125,6 +127,19 @@ def distinct(result: "Dataset") -> list[str]:
         if sound in (every, accepted):
             names.remove("sound")
     return names
+
+
+def _limits(curves: Sequence[Curve], bands: Sequence[Band]) -> tuple[float, float] | None:
+    """Where one level's vast interval would squash all the rest; else the plot chooses."""
+    drawn = np.concatenate([np.zeros(1), *(curve.x for curve in curves)])
+    ends = np.concatenate([np.zeros(1), *(end for one in bands for end in (one.low, one.high))])
+    drawn, ends = drawn[np.isfinite(drawn)], ends[np.isfinite(ends)]
+    reach = 3 * max(np.abs(drawn).max(), np.percentile(np.abs(ends), 75))
+    if np.abs(ends).max() <= reach:
+        return None
+    return float(max(min(ends.min(), drawn.min()), -reach)), float(
+        min(max(ends.max(), drawn.max()), reach)
+    )
 
 
 def _unless_empty(shown: Booleans, wanted: Booleans) -> Booleans:

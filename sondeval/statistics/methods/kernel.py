@@ -21,40 +21,48 @@ def kernel_method(pairs: Pairs, extras: Extras) -> Method:
         )
         return Method.refused(pairs, refusal)
     comparison = extras.compare(pairs, swap=True)
+    as_borger = extras.fill == "prior" or not (pairs.has("model") or (zones_of(pairs) >= 0).any())
 
     def of(rows: Booleans) -> Table:
-        table = _skill(comparison, rows, extras.seed)
+        table = _skill(comparison, rows, as_borger, extras.seed)
         _add_freedom(table, comparison, rows, extras.seed)
         kernel = comparison.mean_kernel(rows)
         table.add("mean_kernel", kernel, "1", "mean averaging kernel", ("level", "true_level"))
         return table
 
     def differences() -> dict[str, Differences]:
-        every = comparison.difference(np.ones(pairs.count, bool))
-        return {"": Differences(every, pairs.quantity.state_unit)}
+        every, unit = np.ones(pairs.count, bool), pairs.quantity.state_unit
+        return {"": Differences(comparison.difference(every), unit, comparison.shared(every))}
 
     common = _points(comparison, extras.seed)
     if comparison.unmeasured_variance.any():
-        common.statements.append(_fill_in_words(pairs, extras.fill))
+        common.statements.append(_fill_in_words(pairs, extras.fill, as_borger))
     return Method(pairs.pressure, of, common, differences=differences)
 
 
-def _fill_in_words(pairs: Pairs, fill: str) -> str:
+def _fill_in_words(pairs: Pairs, fill: str, as_borger: bool) -> str:
     start = "Where a sonde did not measure,"
     if fill == "prior":
         return f"{start} the product's prior stands in. A wrong prior then shows as a bias."
-    if pairs.has("model"):
-        return f"{start} the weather model stands in, or else a climatology."
-    if (zones_of(pairs) >= 0).any():
-        return f"{start} a climatology stands in."
-    return f"{start} the product's prior stands in: a climatology needs the time and the latitude."
+    if as_borger:
+        return f"{start} the product's prior stands in: a climatology needs the time and latitude."
+    return f"{start} {'the weather model or else ' * pairs.has('model')}a climatology stands in."
 
 
-def _skill(comparison: Comparison, rows: Booleans, seed: int) -> Table:
-    """MDL, σ_MDL, σ_ĝ, Δ_MDL and R² (eqs. 15 to 20)."""
+def _skill(comparison: Comparison, rows: Booleans, as_borger: bool, seed: int) -> Table:
+    """MDL, σ_MDL, σ_ĝ, Δ_MDL and R² (eqs. 15 to 20).
+
+    The paper counts every pair at every level. Otherwise, at a level that most sondes measured,
+    the rest are left out: they would compare the retrieval with the fill alone.
+    """
     pairs, table = comparison.pairs, Table()
     unit, launches = pairs.quantity.state_unit, pairs.launches(rows, seed)
     difference = comparison.retrieved[rows] - comparison.smoothed[rows]
+    if not as_borger:
+        lacking = np.isfinite(difference) & np.isnan(comparison.regridded[rows])
+        difference[lacking & (2 * lacking.sum(axis=0) <= np.isfinite(difference).sum(axis=0))] = (
+            np.nan
+        )
     estimate = table.add_differences(
         launches, difference, comparison.shared(rows), pairs.pressure, unit, "smoothed reference"
     )

@@ -28,18 +28,17 @@ def layers_method(pairs: Pairs, extras: Extras) -> Method:
     means = [_means(pairs, rows, np.log(edges)) for rows in pairs.batches(extras.progress)]
     retrieved, reference = (np.concatenate(part) for part in zip(*means, strict=True))
     middle, common = np.sqrt(edges[1:] * edges[:-1]), Table()
-    uncertainty, is_guess = sonde_uncertainty(pairs, middle)
-    every, scale = {"": Differences(retrieved - reference, "K")}, 1.0
+    shared = Shared(*sonde_uncertainty(pairs, middle))
+    every = {"": Differences(retrieved - reference, "K", shared)}
     if pairs.quantity.logarithmic:
         # Weighing by the amount squared keeps nearly dry layers from ruling a relative error.
-        every[""], scale = (
-            Differences(100 * ratio(every[""].values, reference), "%", reference**2),
-            100,
-        )
+        percent = 100 * ratio(retrieved - reference, reference)
+        every[""] = Differences(percent, "%", shared.scaled(100), reference**2)
         columns = np.concatenate([_columns(pairs, rows) for rows in pairs.batches()])
-        every["column_"] = Differences(np.diff(columns), _COLUMN_UNIT, axes=())
         amount = np.nan_to_num(reference * np.diff(edges))
-        of_column = ratio((amount * uncertainty).sum(axis=1), amount.sum(axis=1)) * columns[:, 0]
+        share = ratio((amount * shared.uncertainty).sum(axis=1), amount.sum(axis=1))
+        of_column = Shared(share[:, None] * columns[:, :1], shared.is_guess)
+        every["column_"] = Differences(np.diff(columns), _COLUMN_UNIT, of_column, axes=())
     layers, unit = every[""], every[""].unit
     common.add("top_pressure", edges[:-1], "hPa", "top of the layer")
     common.add("bottom_pressure", edges[1:], "hPa", "bottom of the layer")
@@ -54,8 +53,7 @@ def layers_method(pairs: Pairs, extras: Extras) -> Method:
         )
         estimate = table.add_counts(launches, difference, middle)
         mean, variance, square = layers.moments(launches, rows)
-        shared = Shared(scale * uncertainty[rows], is_guess[rows])
-        table.add_bias(launches, difference, shared, unit, "reference", mean)
+        table.add_bias(launches, difference, layers.shared.of(rows), unit, "reference", mean)
         rms = estimate.deviation(square)
         table.add("scatter", estimate.deviation(variance), unit, "its standard deviation")
         table.add("rms", rms, unit, "its root mean square")
@@ -68,7 +66,7 @@ def layers_method(pairs: Pairs, extras: Extras) -> Method:
         meaning = "1 if the interval of the RMS is under required_rms, -1 if over, else 0"
         table.add("meets_requirement", verdict, "1", meaning)
         if "column_" in every:
-            _add_column(table, launches, rows, every["column_"], columns[rows, 0], of_column[rows])
+            _add_column(table, launches, rows, every["column_"], columns[rows, 0])
         return table
 
     return Method(middle, of, common, differences=lambda: every)
@@ -80,23 +78,12 @@ def _usual_tropopause(latitude: Floats) -> Floats:
 
 
 def _add_column(
-    table: Table,
-    launches: Launches,
-    rows: Booleans,
-    column: Differences,
-    reference: Floats,
-    shared: Floats,
+    table: Table, launches: Launches, rows: Booleans, column: Differences, reference: Floats
 ) -> None:
-    estimate, (mean, variance, square) = (
-        launches.estimator(column.values[rows]),
-        column.moments(launches, rows),
-    )
+    estimate = launches.estimator(column.values[rows])
+    _, variance, square = column.moments(launches, rows)
     for name, found, meaning in (
-        (
-            "bias",
-            estimate(mean).widened(mean_of_known(shared)),
-            "mean of retrieved minus reference",
-        ),
+        ("bias", column.bias(launches, rows), "mean of retrieved minus reference"),
         ("scatter", estimate.deviation(variance), "its standard deviation"),
         ("rms", estimate.deviation(square), "its root mean square"),
     ):

@@ -36,7 +36,12 @@ def against(pairs: Pairs, ours: Method, others: Pairs, theirs: Method, seed: int
 
     def of(rows: Booleans) -> Table:
         table, launches = Table(), pairs.launches(rows, seed)
-        table.add_counts(launches, both[""][0].values[rows], ours.pressure)
+        main = both[""][0]
+        table.add_counts(launches, main.values[rows], ours.pressure)
+        mean = main.moments(launches, rows)[0]
+        table.add_bias(
+            launches, main.values[rows], main.shared.of(rows), main.unit, "reference", mean
+        )
         shared = (
             (partner[rows] >= 0) & pairs.has_retrieval[rows] & others.has_retrieval[partner[rows]]
         )
@@ -44,8 +49,8 @@ def against(pairs: Pairs, ours: Method, others: Pairs, theirs: Method, seed: int
         for prefix, (first, second) in both.items():
             _add(table, launches, rows, prefix, first, second)
         table.statements.append(
-            "Each difference is this product's figure minus the other's. The interval of a "
-            "product's own bias is here of sampling alone: what the sondes share moves both alike."
+            "Each difference is the first product's figure minus the second's. An error that all "
+            "the sondes share cancels in the difference of the biases, but not in that of the RMS."
         )
         return table
 
@@ -63,9 +68,11 @@ def _add(
     estimate = launches.estimator(first.values[rows])
     ours, theirs = (one.moments(launches, rows) for one in (first, second))
     for name, one, other in zip(("bias", "scatter", "rms"), ours, theirs, strict=True):
-        if name != "bias":
+        if name == "bias":
+            own = [first.bias(launches, rows), second.bias(launches, rows)]
+        else:
+            own = [estimate.deviation(one), estimate.deviation(other)]
             one, other = np.sqrt(one), np.sqrt(other)
-        own = (estimate(samples, "linear" if name == "bias" else "log") for samples in (one, other))
         for label, found, meaning in zip(
             (f"{prefix}{name}", f"other_{prefix}{name}", f"{prefix}{name}_difference"),
             (*own, estimate(one - other)),

@@ -29,6 +29,9 @@ class Shared:
     uncertainty: Floats
     is_guess: Booleans
 
+    def of(self, rows: Booleans) -> "Shared":
+        return Shared(self.uncertainty[rows], self.is_guess[rows])
+
     def scaled(self, factor: Floats | float) -> "Shared":
         return Shared(factor * self.uncertainty, self.is_guess)
 

@@ -16,12 +16,14 @@ FEWEST_LAUNCHES = 5
 _FEWEST_BLOCKS = 10
 _ROWS_AT_ONCE = 2000
 #: However long the weather lasts, the blocks count as so many independent ones.
-_FEWEST_SPELLS = 2.5
+_FEWEST_INDEPENDENT = 2.5
 #: A sample that lacks the rare large errors shows both too small a variance and too little doubt
 #: of it. So the interval of a variance reaches this much further up than down.
 _UNSEEN_TAIL = 1.25
 #: In seconds: about how long one spell of weather lasts.
 _SPELL = 4 * 86400.0
+#: In spells: no correlation is believed to last longer.
+_LONGEST_REGIME = 4
 #: Standard deviations to either end of a 95 % interval.
 REACH = 1.96
 
@@ -191,7 +193,7 @@ class Jackknife:
             moves = np.where(samples[1:] == value, 0, forth(samples[1:]) - centre)
             error = np.sqrt((groups - 1) / groups * (moves**2).sum(axis=0))
             if self.spells:
-                error *= _lasting(moves)
+                error *= _lasting(moves, self.spells)
             error = np.where(np.isfinite(value + error) & (self.groups > 1), error, np.nan)
             reach = stdtrit(groups - 1, 0.975) * error
             up = reach if scale == "linear" else _UNSEEN_TAIL * reach + self._unseen(moves)
@@ -245,10 +247,11 @@ class Jackknife:
 
 
 def spells_in(time: Floats) -> float:
-    return 1 + float(np.ptp(time)) / _SPELL
+    """A pause counts as one spell at most."""
+    return 1 + float(np.minimum(np.diff(np.sort(time)) / _SPELL, 1).sum())
 
 
-def _lasting(moves: Floats) -> float:
+def _lasting(moves: Floats, spells: float) -> float:
     """How much larger an error is than it seems, where each block resembles the one before.
 
     The blocks are taken as a Markov series, whose correlation is the mean of all the columns'.
@@ -261,8 +264,9 @@ def _lasting(moves: Floats) -> float:
     measured = float(np.nan_to_num(mean_of_known(each), nan=-1))
     # A short series shows too little of its correlation (Kendall 1954).
     correlation = np.clip(measured + (1 + 3 * measured) / count, 0, 1)
-    spells = max(count * (1 - correlation) / (1 + correlation), _FEWEST_SPELLS)
-    return float(np.sqrt((count - 1) / (spells - 1)))
+    fewest = min(max(spells / _LONGEST_REGIME, _FEWEST_INDEPENDENT), count)
+    independent = max(count * (1 - correlation) / (1 + correlation), fewest)
+    return float(np.sqrt((count - 1) / (independent - 1)))
 
 
 def membership(group: Integers, groups: int) -> csr_array:

@@ -36,6 +36,16 @@ def test_with_borgers_fill_the_prior_stands_in_with_five_kelvin(path, every):
     assert "did not measure from 187.4 to 100 hPa" in result.statements.item()
 
 
+def test_a_few_early_bursts_do_not_count_at_the_levels_that_they_missed(path, every):
+    def burst(arrays):
+        arrays["reference"][:3, :20] = np.nan
+        arrays["model"][:3, :20] += 30
+
+    result = every(changed(path, Linear(footprints=1), 40, burst), "kernel")
+    assert result["count"].values[[0, -1]].tolist() == [37, 40]
+    assert result.scatter[0] < 2
+
+
 def test_accepted_stands_beside_all(path):
     def spoil(arrays):
         arrays["reference"][arrays["decision"] == "reject"] -= 3

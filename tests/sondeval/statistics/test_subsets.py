@@ -33,14 +33,24 @@ def test_the_requirement_is_judged_on_sound_pairs_beside_the_clear_ones(path):
     assert result["yield"].values == pytest.approx([1, 0.5, 0.9])
     assert result.rms.sel(selection="sound").mean() == pytest.approx(2.04, abs=0.05)
     said = " ".join(findings({("temperature", "layers"): result}))
-    assert "With pairs with a sound reference it is within that in 0 of 16 layers" in said
-    assert "With accepted pairs alone it is within that in 16 of 16 layers" in said
+    assert "For pairs with a sound reference it is within that in 0 of 16 layers" in said
+    assert "For accepted pairs it is within that in 16 of 16 layers" in said
     assert "90 % also a sound reference and 50 % are accepted" in said
+
+
+def test_unexplained_pairs_are_not_sound_and_the_result_says_so(path):
+    def doubt(arrays):
+        cirrus(arrays)
+        arrays["cause"] = np.where(arrays["cause"] == "cloud", "unexplained", arrays["cause"])
+
+    result = analyse(changed(path, STILL, 50, doubt), "layers")
+    assert "leaves out 20 pairs" in result.statements.sel(selection="sound").item()
+    assert "For all pairs" in " ".join(findings({("temperature", "layers"): result}))
 
 
 def test_without_causes_the_requirement_is_judged_on_all_pairs_too(path):
     result = analyse(changed(path, STILL, 50, cirrus, without=["cause"]), "layers")
-    assert "With all pairs it is within that in 0" in " ".join(
+    assert "For all pairs it is within that in 0" in " ".join(
         findings({("temperature", "layers"): result})
     )
 
