@@ -132,6 +132,11 @@ def _assess(
             "Where the error in time or in distance is unknown, it is within the assessed error, "
             "which is then an upper limit."
         )
+    if 2 * (enough & (2 * left.value < observed[0])).sum() > enough.sum():
+        table.statements.append(
+            "Most of the scatter is taken off as mismatch or as the sonde's error. What is assessed "
+            "is then a small difference of large terms: quote its interval, and not its value alone."
+        )
     if comparison.interference is not None:
         interference = np.where(used, comparison.interference[rows] * per_state, np.nan)
         noise += Variance.of(launches.variance(interference)).or_up_to(0)

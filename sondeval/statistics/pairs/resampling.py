@@ -20,6 +20,7 @@ _FEWEST_INDEPENDENT = 2.5
 #: A sample that lacks the rare large errors shows both too small a variance and too little doubt
 #: of it. So the interval of a variance reaches this much further up than down.
 _UNSEEN_TAIL = 1.25
+_FURTHEST_UP = 5.0
 #: In seconds: about how long one spell of weather lasts.
 _SPELL = 4 * 86400.0
 #: In spells: no correlation is believed to last longer.
@@ -197,6 +198,8 @@ class Jackknife:
             error = np.where(np.isfinite(value + error) & (self.groups > 1), error, np.nan)
             reach = stdtrit(groups - 1, 0.975) * error
             up = reach if scale == "linear" else _UNSEEN_TAIL * reach + self._unseen(moves)
+            if scale == "log":  # one wild launch must not send the upper end to infinity
+                up = np.minimum(up, np.maximum(reach, np.log(_FURTHEST_UP)))
             return Estimate(value, back(centre - reach), back(centre + up), error)
 
     def _unseen(self, moves: Floats) -> Floats | float:
