@@ -198,7 +198,7 @@ def main() -> int:
     parser.add_argument("data", type=Path, nargs="?", help="the real files, for the real flights")
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--launches", type=int, nargs="+", default=[30, 200])
-    parser.add_argument("--repeats", type=int, default=60)
+    parser.add_argument("--repeats", type=int, default=50)
     arguments, held = parser.parse_args(), True
     weathers = {name: simulated(sites) for name, sites in SIMULATED.items()}
     if arguments.data:

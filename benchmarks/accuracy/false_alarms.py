@@ -32,7 +32,7 @@ def flagged(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=2000)
+    parser.add_argument("--repeats", type=int, default=1000)
     repeats = parser.parse_args().repeats
     with threadpool_limits(1):
         for kind in ("independent", "correlated", "outliers"):

@@ -34,7 +34,7 @@ def measured(path: Path, method: str) -> list[float]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pairs", type=int, default=4000, help="in the smaller file")
+    parser.add_argument("--pairs", type=int, default=3000, help="in the smaller file")
     parser.add_argument("--levels", type=int, default=28, help="of the retrieval; MUSICA has 28")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     arguments, within = parser.parse_args(), True

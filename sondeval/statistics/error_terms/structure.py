@@ -170,12 +170,14 @@ def _line(count: Floats, x: Floats, xx: Floats, y: Floats, xy: Floats) -> Floats
 
 
 def _allowed(lines: Floats, sums: Floats) -> Integers:
-    """The exponents that the levels together do not rule out, with the middle one of them first."""
+    """The exponents that the levels together do not rule out, with the likeliest first."""
     count, _, _, y, xy = sums
     explained = ratio(ratio(lines[0] * y + lines[1] * xy, count), ratio(y, count)[:1, :1] ** 2)
     explained = explained[:, :, np.isfinite(explained).all(axis=(0, 1))].sum(axis=2).T
     worse = explained[:, [explained[0].argmax()]] - explained
     score = np.nan_to_num(ratio(worse[0], np.sqrt(jackknife_variance(worse))))
-    likelihood = np.cumsum(np.exp(-(score**2) / 2))
-    middle = int(np.searchsorted(likelihood, likelihood[-1] / 2))
-    return np.array([middle, *(one for one in np.flatnonzero(score < _RULED_OUT) if one != middle)])
+    allowed, first = np.flatnonzero(score < _RULED_OUT), int(explained[0].argmax())
+    if len(allowed) > len(_EXPONENTS) / 2:  # the best is then mostly chance, so the middle is safer
+        likelihood = np.cumsum(np.exp(-(score**2) / 2))
+        first = int(np.searchsorted(likelihood, likelihood[-1] / 2))
+    return np.array([first, *allowed[allowed != first]])

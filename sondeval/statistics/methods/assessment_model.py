@@ -134,8 +134,8 @@ def _assess(
         )
     if 2 * (enough & (2 * left.value < observed[0])).sum() > enough.sum():
         table.statements.append(
-            "Most of the scatter is taken off as mismatch or as the sonde's error. What is assessed "
-            "is then a small difference of large terms: quote its interval, and not its value alone."
+            "Most of the scatter is taken off as mismatch or as the sonde's error. The rest is a "
+            "small difference of large terms: quote its interval, and not its value alone."
         )
     if comparison.interference is not None:
         interference = np.where(used, comparison.interference[rows] * per_state, np.nan)

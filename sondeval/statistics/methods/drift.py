@@ -85,6 +85,11 @@ def drift_method(pairs: Pairs, extras: Extras) -> Method:
             f"Too few cases to look for a change in {short} of the {len(groups)} series: each "
             f"needs {FEWEST_POINTS} days with a pair."
         )
+    if len(sites.names) == 1:
+        common.statements.append(
+            "There is no other site to judge this one against, so only a change that no seasonal "
+            "cycle could mimic is flagged. It may be the site's or the satellite's."
+        )
     flags = []
     for number, name in enumerate(groups):
         extras.progress(number, len(groups))

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.accuracy import coverage, real_statistics, weathers
 from sondeval.simulation.ensembles import Linear, Unruly, mean_temperature, sounding, write_sites
-from tests.sondeval.statistics.support import NOON, changed, known
+from tests.sondeval.statistics.support import NOON, changed
 
 
 def held(result, name, truth):
@@ -16,11 +16,12 @@ def held(result, name, truth):
 
 
 @pytest.mark.parametrize("weather", ["smooth", "rough", "unlike sites"])
-def test_the_errors_in_time_and_distance_follow_the_weather(path, weather):
-    result, truths = known(path, weather, "vam", 1500)
+def test_the_errors_in_time_and_distance_follow_the_weather(weather):
+    trial = coverage.in_weather(weathers.simulated(weathers.SIMULATED[weather]), "vam")
+    found = coverage.scores(trial, 1500, range(4))
     for name in ("temporal_error", "spatial_error", "retrieval_noise", "assessed_noise"):
-        assert result[name].mean() == pytest.approx(np.mean(truths[name]), abs=0.08), name
-        assert held(result, name, truths[name]) > 0.9, name
+        assert abs(found[name].error) < 0.08, name
+        assert found[name].coverage > 0.9, name
 
 
 def test_the_pairs_own_lags_tell_the_smoothness_that_one_lag_of_flights_cannot(path, every):
