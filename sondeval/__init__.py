@@ -1,4 +1,4 @@
-"""Is a radiosonde good enough, and near enough, to validate what IASI saw?
+"""Is a radiosonde good enough, and near enough, to validate what IASI or CrIS saw?
 
 The names in ``__all__`` are the public library. Every submodule is internal.
 """
@@ -34,13 +34,16 @@ from sondeval.retrieval.budget.propagation import ErrorBudget, error_budget, tem
 from sondeval.retrieval.dataset import retrieval_dataset
 from sondeval.retrieval.result import Retrieval
 from sondeval.retrieval.retrieve import retrieve
+from sondeval.spectra.instruments import CRIS, IASI, Instrument
 from sondeval.spectra.observations import Spectra, Spectrum, View, Views
 from sondeval.statistics.analysis import analyse
 from sondeval.statistics.pairs.characterisation import characterised
 from sondeval.statistics.pairs.writing import Member, write_pairs
 
 __all__ = [
+    "CRIS",
     "CRITERIA_PRESETS",
+    "IASI",
     "SURFACES",
     "Assessment",
     "Cause",
@@ -50,6 +53,7 @@ __all__ = [
     "Emissivity",
     "ErrorBudget",
     "InputError",
+    "Instrument",
     "Known",
     "Member",
     "Miss",

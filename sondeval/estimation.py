@@ -12,6 +12,7 @@ from sondeval.profiles.atmosphere import STANDARD_LAYERS
 from sondeval.profiles.climatology import shipped_climatology
 from sondeval.radiance.instrument import banded_correlation
 from sondeval.radiance.jacobians import Jacobians
+from sondeval.spectra.instruments import IASI, Instrument
 
 _SKIN_PRIOR = 10.0  # K; wide enough to leave the skin to the window channels
 
@@ -89,9 +90,13 @@ class MeasurementError:
     UNCORRELATED_SHARE = 0.1
 
     def __init__(
-        self, channel: Integers, standard_deviation: Floats, patterns: Floats | None = None
+        self,
+        channel: Integers,
+        standard_deviation: Floats,
+        patterns: Floats | None = None,
+        instrument: Instrument = IASI,
     ) -> None:
-        bands = (1 - self.UNCORRELATED_SHARE) * banded_correlation(channel)
+        bands = (1 - self.UNCORRELATED_SHARE) * banded_correlation(channel, instrument)
         bands[0] = 1
         self._factor = cholesky_banded(bands, lower=True, check_finite=False)
         self._weight = 1 / standard_deviation[:, None]

@@ -13,7 +13,8 @@ from typhon.retrieval.oem import error_covariance_matrix, retrieval_gain_matrix
 from benchmarks.speed.timing import best_seconds
 from sondeval.arrays import Floats
 from sondeval.estimation import MeasurementError, NormalEquations, inverse
-from sondeval.radiance.instrument import NOISE_CORRELATION, shipped_noise
+from sondeval.radiance.instrument import shipped_noise
+from sondeval.spectra.instruments import IASI
 
 _CHANNELS, _STATES = 5000, 200
 _TARGETS = {"pyOptimalEstimation": 100, "typhon": 20}
@@ -32,7 +33,7 @@ class _Problem:
         self.residual = self.jacobian @ random.multivariate_normal(0 * height, self.prior)
         self.residual += shipped_noise().sample(self.channel, random)
         by_distance = np.zeros(_CHANNELS)
-        by_distance[: len(NOISE_CORRELATION)] = NOISE_CORRELATION
+        by_distance[: len(IASI.noise_correlation)] = IASI.noise_correlation
         by_distance[1:] *= 1 - MeasurementError.UNCORRELATED_SHARE
         apart = abs(self.channel[:, None] - self.channel)
         self.dense = by_distance[apart] * np.outer(self.sigma, self.sigma)

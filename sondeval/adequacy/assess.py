@@ -19,6 +19,7 @@ from sondeval.radiance.forward_model import ForwardModel
 from sondeval.radiance.instrument import Noise, shipped_noise
 from sondeval.radiance.scene import Scene
 from sondeval.radiance.surface import Emissivity, footprint_emissivity
+from sondeval.spectra.apodisation import apodised
 from sondeval.spectra.observations import Spectrum, View
 
 
@@ -35,7 +36,9 @@ def assess(
 
     The model and the noise default to those shipped, the emissivity to the footprint's surface.
     """
-    policy, model, view = policy or Policy(), model or load_fast_model(), spectrum.view
+    policy, spectrum, view = policy or Policy(), apodised(spectrum), spectrum.view
+    model = (model or load_fast_model()).seen_by(spectrum.instrument)
+    noise = noise or shipped_noise(spectrum.instrument)
     profile = complete(sounding, view.latitude, view.time)
     scene = Scene(
         profile.atmosphere,
@@ -52,9 +55,10 @@ def assess(
         policy=policy,
         coefficients_sha256=model.sha256,
         profile=profile,
+        instrument=spectrum.instrument,
     )
 
-    measurement, faults = _measurement(spectrum, model, noise or shipped_noise(), policy)
+    measurement, faults = _measurement(spectrum, model, noise, policy)
     faults = [*preconditions.profile_faults(profile, policy), *faults]
     if not faults and (breach := model.breach(scene)):
         faults = [
@@ -153,7 +157,7 @@ def _measurement(
     """The spectrum on the channels that the model has, and what is wrong with it."""
     model = model.select(spectrum.channel)
     observed = spectrum.radiance[np.searchsorted(spectrum.channel, model.channel)].astype(float)
-    sigma = noise.standard_deviation(model.channel)
+    sigma = noise.standard_deviation(model.channel, model.instrument)
     impossible = preconditions.impossible_radiances(model.wavenumber, observed, sigma)
     observed[impossible] = np.nan
     measurement = radiance_space.Measurement(model, observed, sigma)

@@ -7,7 +7,6 @@ import numpy as np
 
 from sondeval._version import __version__
 from sondeval.adequacy.result import Assessment
-from sondeval.spectra.channels import channel_wavenumber
 
 if TYPE_CHECKING:
     import xarray
@@ -37,6 +36,7 @@ def evidence_dataset(assessment: Assessment) -> "xarray.Dataset":
         + (" (simulated data)" if assessment.simulated else ""),
         "source": f"sondeval {__version__}",
         "sondeval_evidence_version": 1,
+        "instrument": assessment.instrument.label,
         "decision": assessment.decision.value,
         "cause": str(assessment.cause or ""),
         "simulated": int(assessment.simulated),
@@ -64,13 +64,14 @@ def _profile(assessment: Assessment) -> _Variables:
 def _radiances(assessment: Assessment) -> _Variables:
     if (radiances := assessment.radiances) is None:
         return {}
+    sounder = assessment.instrument.name
     variables = {
         name: _variable("channel", getattr(radiances, name), units, meaning)
         for name, units, meaning in (
             ("wavenumber", "cm-1", "wavenumber of the channel"),
-            ("observed", _RADIANCE, "radiance that IASI observed"),
+            ("observed", _RADIANCE, f"radiance that {sounder} observed"),
             ("calculated", _RADIANCE, "radiance calculated from the reference"),
-            ("noise", _RADIANCE, "IASI's noise, one standard deviation"),
+            ("noise", _RADIANCE, f"{sounder}'s noise, one standard deviation"),
             ("expected_error", _RADIANCE, "noise, model error and effect of unmeasured layers"),
             (
                 "spectroscopy_share",
@@ -82,7 +83,7 @@ def _radiances(assessment: Assessment) -> _Variables:
     }
     if (unused := radiances.unused) is not None and len(unused.channel):
         for name, values, units, meaning in (
-            ("wavenumber", channel_wavenumber(unused.channel), "cm-1", "wavenumber"),
+            ("wavenumber", radiances.instrument.wavenumber(unused.channel), "cm-1", "wavenumber"),
             ("residual", unused.residual, _RADIANCE, "observed minus calculated"),
         ):
             meaning += " of a channel that has no part in the decision"
@@ -92,6 +93,7 @@ def _radiances(assessment: Assessment) -> _Variables:
 
 def _state(assessment: Assessment) -> _Variables:
     variables: _Variables = {}
+    sounder = assessment.instrument.name
     for quantity, units in (("temperature", "K"), ("humidity", "1")):
         if (evidence := getattr(assessment, quantity)) is None:
             continue
@@ -99,7 +101,7 @@ def _state(assessment: Assessment) -> _Variables:
         for name, meaning in (
             ("adequacy_error", f"collocation and adequacy error in {measure}"),
             ("retrieval_error", f"retrieval error in {measure}"),
-            ("signed_difference", f"what IASI sees minus the reference, in {measure}"),
+            ("signed_difference", f"what {sounder} sees minus the reference, in {measure}"),
             ("signed_uncertainty", "standard deviation of that difference"),
         ):
             variables[f"{quantity}_{name}"] = _variable(

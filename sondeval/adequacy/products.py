@@ -58,7 +58,9 @@ class Products:
             "cloud_slope": cloud * slopes[(cloud_temperature > _FREEZING).astype(int)].T,
             "residual": residual,
         }
-        error = MeasurementError(radiances.channel, radiances.expected_error)
+        error = MeasurementError(
+            radiances.channel, radiances.expected_error, instrument=radiances.instrument
+        )
         # The Jacobians come in single precision, and their products take half the time in it.
         white = error.whiten(*parts.values(), among=used, dtype=np.float32)
         ends = np.cumsum([0, *(part.shape[1] for part in parts.values())])

@@ -15,6 +15,8 @@ from sondeval.radiance.forward_model import ForwardModel
 from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.bands import OZONE_BAND, in_band, in_ozone_band
+from sondeval.spectra.channels import CHANNEL_SPACING
+from sondeval.spectra.instruments import IASI
 from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
 
 _SKIN_RANGE = (120.0, 400.0)
@@ -86,6 +88,7 @@ def compare(
         residual_size=nil,
         skin_temperature=skin,
         unused=UnusedChannels(model.channel[unused], (measurement.observed - calculated)[unused]),
+        instrument=model.instrument,
     )
     doubts = Doubts.of(wavenumber, jacobians, calculated, land_fraction)
     return Comparison(evidence, wavenumber, jacobians, doubts, used, np.isin(model.channel, clear))
@@ -93,6 +96,8 @@ def compare(
 
 def _correction(model: ForwardModel, policy: Policy) -> Calibration:
     known = model.calibration if policy.correct_bias else model.calibration.scaled(0)
+    if model.instrument != IASI:  # the bias by channel is that of IASI
+        return known
     return known.warmer(kelvins_by_channel(policy.channel_bias_k, model.channel))
 
 
@@ -102,7 +107,7 @@ def with_residual_size(
     """Δy, the moving RMS of what is left of OBS − CALC."""
     scale = evidence.expected_error if policy.average == "weighted" else 1.0
     left = (evidence.residual - spectroscopy_share) / scale
-    size = scale * moving_rms(evidence.channel, left, policy.average_channels)
+    size = scale * moving_rms(evidence.wavenumber / CHANNEL_SPACING, left, policy.average_channels)
     return replace(evidence, spectroscopy_share=spectroscopy_share, residual_size=size)
 
 
@@ -141,11 +146,12 @@ def _skin(wavenumber: Floats, transmitted: Floats, from_skin: Floats, skin: floa
     return skin
 
 
-def moving_rms(channel: Integers, values: Floats, width: int) -> Floats:
+def moving_rms(channel: Floats, values: Floats, width: int) -> Floats:
     """The RMS within ``width`` IASI channels about each one.
 
     The width counts all of IASI's channels, used or not. So it spans the same wavenumbers in a
-    subset as in a full spectrum, and the default never reaches across the ozone band.
+    subset as in a full spectrum, and the default never reaches across the ozone band. Another
+    sounder's ``channel`` is its place on the same scale.
     """
     first = np.searchsorted(channel, channel - width // 2, side="left")
     last = np.searchsorted(channel, channel + width // 2, side="right")

@@ -11,7 +11,7 @@ from sondeval.adequacy.policy import Policy
 from sondeval.arrays import Booleans, Floats, Integers, root_mean_square
 from sondeval.profiles.completion import CompletedProfile
 from sondeval.spectra.bands import BANDS, in_band
-from sondeval.spectra.channels import channel_wavenumber
+from sondeval.spectra.instruments import IASI, Instrument
 
 
 class Decision(StrEnum):
@@ -107,10 +107,11 @@ class RadianceEvidence:
     residual_size: Floats
     skin_temperature: float
     unused: UnusedChannels | None = None
+    instrument: Instrument = IASI
 
     @property
     def wavenumber(self) -> Floats:
-        return channel_wavenumber(self.channel)
+        return self.instrument.wavenumber(self.channel)
 
     @property
     def residual(self) -> Floats:
@@ -142,8 +143,8 @@ class RadianceEvidence:
 class StateEvidence:
     """One quantity by layer, in K or in ln q.
 
-    ``adequacy_error`` is Calbet's Δx. ``signed_difference`` is what IASI sees minus the reference,
-    under the likeliest explanation, and ``signed_uncertainty`` is its standard deviation.
+    ``adequacy_error`` is Calbet's Δx. ``signed_difference`` is what the sounder sees minus the
+    reference, under the likeliest explanation, with ``signed_uncertainty`` as its error.
     """
 
     adequacy_error: Floats
@@ -178,6 +179,7 @@ class Assessment:
     spectroscopy_fit: Mapping[str, float] = field(default_factory=dict)
     trace_gas_fit: Mapping[str, float] = field(default_factory=dict)
     explanations: Mapping[str, float] = field(default_factory=dict)
+    instrument: Instrument = IASI
 
     @property
     def cause(self) -> Cause | None:
@@ -212,6 +214,7 @@ class Assessment:
             "trace_gas_fit": dict(self.trace_gas_fit),
             "channels_used": len(radiances.channel) if radiances else 0,
             "bands": radiances.by_band() if radiances else {},
+            "instrument": self.instrument.name,
             "simulated": self.simulated,
             "coefficients_sha256": self.coefficients_sha256,
         }

@@ -32,7 +32,7 @@ def decide(
     top = max(result.cloud_tops, key=lambda top: top.evidence)
     needed = policy.cloud_evidence * (2 if top.amount < _THICK else 1)
     if cloud - max(reference, 0) > (0 if reasons else needed):
-        reasons.insert(0, _fitted_cloud(top))
+        reasons.insert(0, _fitted_cloud(top, result.instrument.name))
     if reasons:
         return Decision.REJECT, tuple(reasons)
     if not ratios:
@@ -63,15 +63,16 @@ def _cold_skin(result: Assessment, view: View) -> Iterator[Reason]:
         yield Reason(
             "cloud",
             f"The fitted skin temperature, {skin:.1f} K, is {chill:.1f} K colder than the air at "
-            f"the ground (clear sky allows {limit:g} K): IASI probably saw a cloud.",
+            f"the ground (clear sky allows {limit:g} K): "
+            f"{result.instrument.name} probably saw a cloud.",
         )
 
 
-def _fitted_cloud(top: CloudTop) -> Reason:
+def _fitted_cloud(top: CloudTop, sounder: str) -> Reason:
     return Reason(
         "cloud",
-        f"IASI saw a cloud near {round(top.pressure, -1):.0f} hPa, at {top.temperature:.0f} K, "
-        f"that hides about {max(100 * top.amount, 1):.0f} % of what lies under it.",
+        f"{sounder} saw a cloud near {round(top.pressure, -1):.0f} hPa, at {top.temperature:.0f} "
+        f"K, that hides about {max(100 * top.amount, 1):.0f} % of what lies under it.",
     )
 
 
@@ -85,8 +86,9 @@ def _accepted(result: Assessment) -> Reason:
     temperature, humidity = (one.ratio for one in _quantities(result).values())
     return Reason(
         "within_retrieval_error",
-        f"The reference's error is {temperature:.2f} times IASI's retrieval error in temperature "
-        f"and {humidity:.2f} times in humidity; the limit is {result.policy.threshold:g}.",
+        f"The reference's error is {temperature:.2f} times {result.instrument.name}'s retrieval "
+        f"error in temperature and {humidity:.2f} times in humidity; the limit is "
+        f"{result.policy.threshold:g}.",
     )
 
 
@@ -96,8 +98,8 @@ def _ratios_over_limit(result: Assessment) -> Iterator[Reason]:
         if evidence.ratio > (threshold := result.policy.threshold):
             yield Reason(
                 f"{name}_ratio",
-                f"The misfit would hide an error in {name} of {evidence.ratio:.2f} times IASI's "
-                f"retrieval error; the limit is {threshold:g}.",
+                f"The misfit would hide an error in {name} of {evidence.ratio:.2f} times "
+                f"{result.instrument.name}'s retrieval error; the limit is {threshold:g}.",
             )
 
 
@@ -127,7 +129,8 @@ def _findings(result: Assessment) -> Iterator[Reason]:
         pressure = result.profile.atmosphere.pressure[layers]
         top, bottom = (round(pressure[end] / 10) * 10 for end in (0, -1))
         where = f"{top}–{bottom}" if top < bottom else top
-        message = f"The reference is {word} than IASI sees at {where} hPa, by up to {size}."
+        sounder = result.instrument.name
+        message = f"The reference is {word} than {sounder} sees at {where} hPa, by up to {size}."
         yield Reason(f"reference_{word}", message)
 
 

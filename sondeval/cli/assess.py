@@ -1,4 +1,4 @@
-"""Test one sounding against one IASI spectrum."""
+"""Test one sounding against one IASI or CrIS spectrum."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What ``inspect`` says of an IASI product."""
+"""What ``inspect`` says of a sounder's product."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from sondeval.cli.output import Report, shown
 from sondeval.formats.iasi.registry import IasiProduct
 from sondeval.formats.iasi.retrievals import Retrievals
 from sondeval.profiles.retrieved import RetrievedProfile
+from sondeval.spectra.instruments import IASI
 from sondeval.spectra.planck import brightness_temperature
 from sondeval.text import iso_time
 
@@ -56,10 +57,15 @@ def report(content: IasiProduct) -> Report:
             f"  Profile     {', '.join([one.product, f'{len(one.pressure)} levels', *one.flags])}"
             for one in content[0]
         ]
+    instrument = IASI if spectra is None else spectra.instrument
+    if instrument != IASI:
+        details.append(f"  Instrument  {instrument.label}")
     data = {
         "kind": "retrievals" if isinstance(content, Retrievals) else "spectra",
         "format": content.format,
         "platform": content.platform,
+        "instrument": instrument.name,
+        "apodisation": spectra and instrument.apodisation,
         "version": content.version,
         "processed": content.processed and iso_time(content.processed),
         "footprints": content.footprints_in_file,

@@ -1,4 +1,4 @@
-"""Say what a sounding or IASI file holds."""
+"""Say what a sounding or a sounder's file holds."""
 
 import argparse
 from pathlib import Path

@@ -55,7 +55,8 @@ def _commands(wanted: str) -> dict[str, ModuleType]:
 
 def _parser(modules: Mapping[str, ModuleType]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="sondeval", description="Decide whether a radiosonde can validate what IASI saw."
+        prog="sondeval",
+        description="Decide whether a radiosonde can validate what IASI or CrIS saw.",
     )
     parser.add_argument("--version", action="version", version=f"sondeval {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

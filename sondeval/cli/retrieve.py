@@ -1,4 +1,4 @@
-"""Retrieve temperature and humidity from one IASI spectrum."""
+"""Retrieve temperature and humidity from one IASI or CrIS spectrum."""
 
 import argparse
 from pathlib import Path

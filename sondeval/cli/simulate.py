@@ -1,4 +1,4 @@
-"""Compute the spectrum that IASI would see of a profile."""
+"""Compute the spectrum that IASI or CrIS would see of a profile."""
 
 import argparse
 from contextlib import ExitStack
@@ -16,7 +16,10 @@ from sondeval.radiance.scene import Scene
 from sondeval.radiance.supplied_file import save_calculated
 from sondeval.radiance.surface import footprint_emissivity
 from sondeval.simulation.spectra import simulate
+from sondeval.spectra.instruments import CRIS, IASI
 from sondeval.spectra.observations import View
+
+_SOUNDERS = {one.name: one for one in (IASI, CRIS)}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("profile", type=Path, metavar="PROFILE", help="a sounding in any known format")
     add("--zenith", type=options.between(0, 65), required=True, metavar="DEG")
     add("--skin-temperature", type=options.between(150, 360), required=True, metavar="K")
-    add("--noise", type=options.counting, metavar="SEED", help="add IASI's correlated noise")
+    add("--noise", type=options.counting, metavar="SEED", help="add correlated noise")
+    add("--sounder", choices=_SOUNDERS, default=IASI.name, help="default: IASI")
     add("--line-by-line", action="store_true", help="use the slow, exact model")
     add("--no-bias", action="store_true", help="leave out the model's correction")
     add("-o", "--output", type=Path, required=True, metavar="FILE")
@@ -83,7 +87,9 @@ def run(arguments: argparse.Namespace) -> Report:
     scene = Scene(
         profile.atmosphere, arguments.zenith, arguments.skin_temperature, emissivity, cloud
     )
-    model = load_fast_model(arguments.coefficients)
+    model = load_fast_model(arguments.coefficients).seen_by(_SOUNDERS[arguments.sounder])
+    if model.instrument != IASI and (arguments.jacobians or arguments.line_by_line):
+        raise InputError("--jacobians and --line-by-line are for IASI only")
 
     warnings = list(sounding.warnings)
     with ExitStack() as stack:

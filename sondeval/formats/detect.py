@@ -15,10 +15,16 @@ from sondeval.formats._support import archives, limits, netcdf
 from sondeval.formats._support.archives import Member
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi import registry as iasi
+from sondeval.formats.iasi import rtp_profiles
 from sondeval.formats.iasi.registry import IASI_FORMATS, IasiProduct
 from sondeval.formats.known import NOTHING_KNOWN, Known
 from sondeval.formats.sondes import stream
-from sondeval.formats.sondes.registry import FIRST_FORMATS, MODEL_FORMATS, SONDE_FORMATS
+from sondeval.formats.sondes.registry import (
+    FIRST_FORMATS,
+    MODEL_FORMATS,
+    SONDE_FORMATS,
+    SondeFormat,
+)
 from sondeval.formats.sondes.stream import Faults, SondeFile
 from sondeval.profiles.model_field import ModelField
 from sondeval.profiles.sounding import Sounding, Soundings
@@ -26,21 +32,29 @@ from sondeval.spectra.observations import Keep, Spectra, keep_all
 
 Content = Soundings | ModelField | IasiProduct
 _Location = str | PathLike[str]
+_Formats = tuple[SondeFormat, ...]
 
 
 @contextmanager
 def open_file(
     path: _Location, keep: Keep = keep_all, known: Known = NOTHING_KNOWN
 ) -> Iterator[Content]:
-    """Open any supported file. ``keep`` chooses among the footprints of an IASI product.
+    """Open any supported file. ``keep`` chooses among the footprints of a sounder's product.
 
     Soundings are read as they are iterated, once, inside the block; their file's warnings are
     complete after that. Raises :class:`InputError` for a file with nothing usable in it.
     """
+    with _opened(path, keep, known, FIRST_FORMATS) as content:
+        yield content
+
+
+@contextmanager
+def _opened(path: _Location, keep: Keep, known: Known, first: _Formats) -> Iterator[Content]:
+    """The formats of soundings in ``first`` are tried before the sounders' products."""
     with ExitStack() as stack:
         # Impossible values may overflow on the way to being refused by name.
         with naming(path), np.errstate(all="ignore"):
-            content = _content(path, _members(Path(path), stack), keep, known)
+            content = _content(path, _members(Path(path), stack), keep, known, first)
         yield content
 
 
@@ -60,13 +74,15 @@ def read_soundings(path: _Location, known: Known = NOTHING_KNOWN) -> tuple[Sound
 
 @contextmanager
 def open_soundings(path: _Location, known: Known = NOTHING_KNOWN) -> Iterator[Soundings]:
-    with open_file(path, lambda views: np.zeros(len(views), bool), known) as content:
+    first = (*FIRST_FORMATS, rtp_profiles)
+    with _opened(path, lambda views: np.zeros(len(views), bool), known, first) as content:
         if isinstance(content, ModelField):
             with naming(path):
                 profile = content.only_profile(known.latitude, known.longitude, known.launch_time)
             content = Soundings(content.format, (profile,))
         if not isinstance(content, Soundings):
-            cause = f"a sounding is needed, but this is IASI data ({content.format})"
+            sounder = content.instrument.name if isinstance(content, Spectra) else "IASI"
+            cause = f"a sounding is needed, but this is {sounder} data ({content.format})"
             raise InputError(cause, path)
         yield content
 
@@ -102,12 +118,14 @@ def _members(path: Path, stack: ExitStack) -> list[Member]:
     return list(archives.Unpacker(scratch, size).members(Member("", path)))
 
 
-def _content(path: _Location, members: list[Member], keep: Keep, known: Known) -> Content:
+def _content(
+    path: _Location, members: list[Member], keep: Keep, known: Known, formats: _Formats
+) -> Content:
     files, products, useless = [], [], []
     for member in members:
         source = Source(member.path, known)
         try:
-            found = _recognised(member, source, keep)
+            found = _recognised(member, source, keep, formats)
         except InputError as error:
             useless.append((error, member))
             continue
@@ -118,7 +136,9 @@ def _content(path: _Location, members: list[Member], keep: Keep, known: Known) -
             products.append((member, found))
     if products:
         if files or len(products) > 1:
-            raise InputError("an IASI product or model field must be the only data in its archive")
+            raise InputError(
+                "a sounder's product or model field must be the only data in its archive"
+            )
         member, read = products[0]
         try:
             if member.cut_off:
@@ -150,14 +170,14 @@ def _named(path: _Location, soundings: Iterator[Sounding]) -> Iterator[Sounding]
 
 
 def _recognised(
-    member: Member, source: Source, keep: Keep
+    member: Member, source: Source, keep: Keep, first: _Formats
 ) -> SondeFile | Callable[[], ModelField | IasiProduct]:
     if member.fault:
         raise member.fault
     if not source.head.strip() and not member.cut_off:
         raise InputError("the file is empty")
     netcdf.check_whole(source)
-    for sonde in FIRST_FORMATS:
+    for sonde in first:
         if sonde.recognises(source):
             return SondeFile(member, source, sonde)
     for product in IASI_FORMATS:

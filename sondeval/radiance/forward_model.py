@@ -7,6 +7,7 @@ from sondeval.arrays import Floats, Integers
 from sondeval.radiance.correction.calibration import Calibration
 from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
+from sondeval.spectra.instruments import Instrument
 
 
 class ForwardModel(Protocol):
@@ -21,6 +22,11 @@ class ForwardModel(Protocol):
 
     @property
     def sha256(self) -> str: ...
+
+    @property
+    def instrument(self) -> Instrument: ...
+
+    def seen_by(self, instrument: Instrument) -> Self: ...
 
     def select(self, channel: Integers) -> Self: ...
 

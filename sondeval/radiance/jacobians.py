@@ -12,8 +12,9 @@ class Jacobians:
 
     ``temperature`` and ``log_water_vapour`` have a column for each layer. ``absorbers`` has one for
     the logarithm of each of ``ABSORBERS``, and ``line_width`` is by that of water's line widths.
-    ``cloud_effect`` is what a black cloud would add, for each layer asked about. A model leaves
-    None what it cannot give.
+    ``cloud_effect`` is what a black cloud would add, for each layer asked about. ``correction`` is
+    that of IASI's channels, carried over to another sounder's. A model leaves None what it cannot
+    give.
     """
 
     radiance: Floats
@@ -24,6 +25,7 @@ class Jacobians:
     absorbers: Floats | None = None
     line_width: Floats | None = None
     cloud_effect: Floats | None = None
+    correction: Floats | None = None
 
     def select(self, channels: Booleans | Integers) -> "Jacobians":
         arrays = {name: array for name, array in vars(self).items() if array is not None}

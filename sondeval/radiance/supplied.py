@@ -11,6 +11,7 @@ from sondeval.radiance.correction.calibration import Calibration
 from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
 from sondeval.spectra.channels import channel_wavenumber
+from sondeval.spectra.instruments import IASI, Instrument
 from sondeval.spectra.planck import planck, planck_slope
 
 # Beyond these, the file was made for another footprint or flight. They leave room for regridding.
@@ -39,6 +40,15 @@ class SuppliedModel:
     @property
     def wavenumber(self) -> Floats:
         return channel_wavenumber(self.channel)
+
+    @property
+    def instrument(self) -> Instrument:
+        return IASI
+
+    def seen_by(self, instrument: Instrument) -> "SuppliedModel":
+        if instrument != IASI:
+            raise InputError(f"it is for IASI, and the spectrum is {instrument.name}'s", self.name)
+        return self
 
     def select(self, channel: Integers) -> "SuppliedModel":
         index = np.flatnonzero(np.isin(self.channel, channel))

@@ -20,7 +20,8 @@ def retrieval_dataset(retrieval: Retrieval) -> "xarray.Dataset":
 
     attributes = {
         "Conventions": "CF-1.8",
-        "title": "Retrieval from IASI" + (" (simulated data)" if retrieval.simulated else ""),
+        "title": "Retrieval from an infrared sounder"
+        + (" (simulated data)" if retrieval.simulated else ""),
         "source": f"sondeval {__version__}",
         "sondeval_retrieval_version": 1,
         "setup": retrieval.setup,
@@ -47,7 +48,7 @@ def _variables(estimate: Estimate) -> dict[str, Any]:
         ("water_vapour", "layer", air.water_vapour, "mol/mol", "water vapour in moist air"),
         ("skin_temperature", (), estimate.state[-1], "K", "retrieved skin temperature"),
         ("wavenumber", "channel", problem.model.wavenumber, "cm-1", "wavenumber of the channel"),
-        ("observed", "channel", problem.observed, _RADIANCE, "radiance that IASI observed"),
+        ("observed", "channel", problem.observed, _RADIANCE, "radiance that the sounder observed"),
         ("residual", "channel", estimate.residual, _RADIANCE, "observed minus calculated"),
         ("retrieved_state", "state", estimate.state, "", "x"),
         ("prior_state", "state", problem.prior.state, "", "xa"),

@@ -23,6 +23,7 @@ from sondeval.radiance.surface import Emissivity, footprint_emissivity
 from sondeval.retrieval import prior as priors
 from sondeval.retrieval.iteration import Problem, minimise
 from sondeval.retrieval.result import Estimate, Retrieval
+from sondeval.spectra.apodisation import apodised
 from sondeval.spectra.bands import in_ozone_band
 from sondeval.spectra.observations import Spectrum, View
 from sondeval.spectra.planck import brightness_temperature, planck, planck_slope
@@ -59,7 +60,8 @@ def retrieve(
     to the first guess's, else to sea level.
     """
     _check_arguments(first_guess, surface_pressure, setup)
-    model, view = model or load_fast_model(), spectrum.view
+    spectrum, view = apodised(spectrum), spectrum.view
+    model = (model or load_fast_model()).seen_by(spectrum.instrument)
     warnings = spectrum.warnings
     if surface_pressure is None and first_guess is None and view.land_fraction != 0:
         warnings += ("No surface pressure was given, so the ground is taken to be at sea level.",)
@@ -68,7 +70,7 @@ def retrieve(
     )
     failed = Retrieval(False, 0, "", setup, simulated, model.sha256, warnings)
 
-    noise = noise or shipped_noise()
+    noise = noise or shipped_noise(model.instrument)
     model, observed, fault = _usable(spectrum, model, noise, SETUPS[setup])
     if fault := fault or _unsuitable(view, model):
         return replace(failed, reason=fault)
@@ -128,7 +130,7 @@ def _usable(
     wanted &= np.isin(spectrum.channel, model.usable_channels) & np.isfinite(spectrum.radiance)
     channel, observed = spectrum.channel[wanted], spectrum.radiance[wanted].astype(float)
     impossible = impossible_radiances(
-        wavenumber[wanted], observed, noise.standard_deviation(channel)
+        wavenumber[wanted], observed, noise.standard_deviation(channel, model.instrument)
     )
     faults = [fault.message for fault in spectrum_faults(spectrum, impossible)]
     if (count := int((~impossible).sum())) < _FEWEST_CHANNELS:
@@ -182,13 +184,17 @@ def _error(
     radiance = np.maximum(observed, planck(wavenumber, _COLDEST_SCENE))
     per_kelvin = planck_slope(wavenumber, brightness_temperature(wavenumber, radiance), radiance)
     spread = np.hypot(
-        noise.standard_deviation(model.channel), model.calibration.model_error * per_kelvin
+        noise.standard_deviation(model.channel, model.instrument),
+        model.calibration.model_error * per_kelvin,
     )
     response = model.response(scene)
     corrected = model.calibration.corrected(wavenumber, response)
     doubts = Doubts.of(wavenumber, response, corrected, view.land_fraction)
     return MeasurementError(
-        model.channel, spread, doubts.patterns[:, doubts.of_kind("gas", "emissivity")]
+        model.channel,
+        spread,
+        doubts.patterns[:, doubts.of_kind("gas", "emissivity")],
+        model.instrument,
     )
 
 

@@ -1,1 +1,1 @@
-"""IASI channels, the Planck function and observed spectra."""
+"""The sounders and their channels, the Planck function and observed spectra."""

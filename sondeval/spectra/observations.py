@@ -1,4 +1,4 @@
-"""What IASI saw, and where and when it looked."""
+"""What a sounder saw, and where and when it looked."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sondeval.arrays import Booleans, Floats, Integers, finite_or_none
-from sondeval.spectra.channels import channel_wavenumber
+from sondeval.spectra.instruments import IASI, Instrument
 
 
 @dataclass(frozen=True)
@@ -103,10 +103,11 @@ class Spectrum:
     platform: str = ""
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    instrument: Instrument = IASI
 
     @property
     def wavenumber(self) -> Floats:
-        return channel_wavenumber(self.channel)
+        return self.instrument.wavenumber(self.channel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +130,7 @@ class Spectra:
     processed: datetime | None = None
     version: str = ""
     rebuilt: bool = False
+    instrument: Instrument = IASI
 
     def __len__(self) -> int:
         return len(self.views)
@@ -141,4 +143,5 @@ class Spectra:
             self.platform,
             self.simulated,
             self.warnings,
+            self.instrument,
         )

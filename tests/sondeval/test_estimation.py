@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sondeval.estimation import MeasurementError, prior_covariance, prior_precision
-from sondeval.radiance.instrument import NOISE_CORRELATION
+from sondeval.spectra.instruments import IASI
 
 
 def dense_covariance(channel, sigma):
     apart = abs(np.subtract.outer(channel, channel))
-    correlation = np.interp(apart, range(7), [*NOISE_CORRELATION, 0])
+    correlation = np.interp(apart, range(7), [*IASI.noise_correlation, 0])
     return (0.9 * correlation + 0.1 * np.eye(len(channel))) * np.outer(sigma, sigma)
 
 

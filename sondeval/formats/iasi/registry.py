@@ -1,4 +1,4 @@
-"""Every IASI format, in the order in which they are tried."""
+"""Every format of IASI and CrIS, in the order in which they are tried."""
 
 from dataclasses import replace
 from typing import Protocol
@@ -6,6 +6,7 @@ from typing import Protocol
 from sondeval.formats._support.source import Source
 from sondeval.formats.iasi import (
     bufr,
+    cris_l1b,
     l1c_native,
     l2_native,
     l2_netcdf,
@@ -42,6 +43,7 @@ IASI_FORMATS: tuple[IasiFormat, ...] = (
     l2_statistical.CLIMATE_RECORD,
     musica_v3,
     musica_early,
+    cris_l1b,
     rtp,
     spectrum_table,
     refused,

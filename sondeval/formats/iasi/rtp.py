@@ -1,75 +1,101 @@
-"""Observed IASI radiances in UMBC's RTP files, which the SARTA and kCARTA models use."""
+"""Observed IASI or CrIS radiances in UMBC's RTP files, which the SARTA and kCARTA models use."""
 
 import re
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from sondeval.arrays import Floats, Integers
+from sondeval.arrays import Floats
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
-from sondeval.formats.iasi._support import hdf4, radiances
+from sondeval.formats.iasi._support import cris, hdf4, radiances
 from sondeval.formats.iasi._support.footprints import (
     Selection,
     make_views,
     platform_name,
     since_2000,
 )
-from sondeval.spectra.channels import CHANNEL_COUNT, channel_wavenumber
-from sondeval.spectra.observations import Keep, Spectra
+from sondeval.spectra.instruments import IASI
+from sondeval.spectra.observations import Keep, Spectra, Views
 
-NAME = "IASI RTP"
+NAME = "IASI or CrIS RTP"
 
 _FILL = -9999
 _BANDS_1_AND_2, _BAND_3 = 0b011, 0b100
+_SAMPLE = 100
+_SECOND_CRIS = np.datetime64("2017-11-18")  # NOAA-20's launch
 
 
 def recognises(source: Source) -> bool:
     return source.head.startswith(hdf4.SIGNATURE)
 
 
-def read(source: Source, keep: Keep) -> Spectra:
+def tables_of(source: Source) -> dict[str, np.ndarray]:
     tables = hdf4.tables(source.content())
     if not all(len(tables.get(name, ())) for name in ("header", "profiles")):
         raise InputError("this HDF4 file is not an RTP file with plain tables, or is cut off")
-    profiles, channel = tables["profiles"], _channels(tables["header"])
+    return tables
 
-    def each(name: str) -> Floats:
-        if name not in (profiles.dtype.names or ()):
-            return np.full(len(profiles), np.nan)
-        return _field(profiles, name)[:, 0]
 
-    quality = np.nan_to_num(each("robsqual")).astype(np.int64)
-    selection = Selection(keep, needs_angle=True)
-    rows = selection.choose(
-        make_views(
-            since_2000(each("rtime") + _origin_s(_text(tables, "rtime"))),
-            each("rlat"),  # plat and plon are the model's grid point
-            each("rlon"),
-            each("satzen"),
-            each("solzen"),
-            land=each("landfrac"),
-            degraded=quality & _BANDS_1_AND_2,
-        )
+def views_of(tables: dict[str, np.ndarray]) -> Views:
+    """The cloud fraction in the file is a model's, and so is not the footprint's."""
+    each = partial(_each, tables["profiles"])
+    return make_views(
+        since_2000(each("rtime") + _origin_s(_text(tables, "rtime"))),
+        each("rlat"),  # plat and plon are the model's grid point
+        each("rlon"),
+        each("satzen"),
+        each("solzen"),
+        land=each("landfrac"),
     )
-    radiance = _field(profiles[rows], "robs1")
-    if radiance.shape[1] != len(channel):
+
+
+def read(source: Source, keep: Keep) -> Spectra:
+    tables = tables_of(source)
+    profiles, header = tables["profiles"], tables["header"]
+    wavenumber = field(header, "vchan")[0]
+    if field(profiles[:1], "robs1").shape[1] != len(wavenumber):
         raise InputError("the radiances are not on the channels of the header")
-    bad_band_3 = quality[rows] & _BAND_3 > 0
-    radiance[np.ix_(bad_band_3, channel >= radiances.FIRST_CHANNEL_OF_BAND_3)] = np.nan
-    order = np.argsort(channel)
+    quality = np.nan_to_num(_each(profiles, "robsqual")).astype(np.int64)
+    views, platform = views_of(tables), _text(tables, "pltfid")
+    notes: tuple[str, ...]
+    if is_iasi := _are_iasi_channels(field(header, "ichan")[0], wavenumber):
+        instrument, notes, platform = IASI, (), platform_name(platform)
+    elif cris.are_channels(wavenumber):
+        instrument, notes = cris.form(wavenumber, field(profiles[:_SAMPLE], "robs1"), None)
+        is_early = (views.time < _SECOND_CRIS).all()
+        platform = cris.platform_name(platform) or "Suomi-NPP" * bool(is_early)
+    else:
+        raise InputError("the channels of this RTP file are not IASI's or CrIS's")
+
+    selection = Selection(keep, needs_angle=True)
+    degraded = quality & _BANDS_1_AND_2 > 0 if is_iasi else quality > 0
+    rows = selection.choose(replace(views, degraded=degraded))
+    channel, radiance = cris.on_channels(instrument, wavenumber, field(profiles[rows], "robs1"))
+    if is_iasi:
+        bad_band_3 = quality[rows] & _BAND_3 > 0
+        radiance[np.ix_(bad_band_3, channel >= radiances.FIRST_CHANNEL_OF_BAND_3)] = np.nan
     spectra = Spectra(
-        NAME,
-        platform_name(_text(tables, "pltfid")),
+        f"{instrument.name} RTP",
+        platform,
         selection.total,
         selection.views,
-        channel[order],
-        radiance[:, order],
-        warnings=selection.warnings,
+        channel,
+        radiance,
+        warnings=(*selection.warnings, *notes),
+        instrument=instrument,
     )
     return radiances.screened(spectra)
 
 
-def _field(table: np.ndarray, name: str) -> Floats:
+def _each(profiles: np.ndarray, name: str) -> Floats:
+    if name not in (profiles.dtype.names or ()):
+        return np.full(len(profiles), np.nan)
+    return field(profiles, name)[:, 0]
+
+
+def field(table: np.ndarray, name: str) -> Floats:
     if name not in (table.dtype.names or ()) or not table[name].shape[1]:
         raise InputError(f"the RTP file has no {name}")
     values = table[name].astype(float)
@@ -80,16 +106,14 @@ def _text(tables: dict[str, np.ndarray], name: str) -> str:
     return tables[name].tobytes().rstrip(b"\0").decode("latin-1") if name in tables else ""
 
 
-def _channels(header: np.ndarray) -> Integers:
-    number, wavenumber = _field(header, "ichan")[0], _field(header, "vchan")[0]
-    channel = np.nan_to_num(number).clip(0, CHANNEL_COUNT + 1).astype(np.int64)
-    if not (
-        len(np.unique(channel)) == len(channel) == len(wavenumber)
-        and 1 <= channel.min() <= channel.max() <= CHANNEL_COUNT
-        and np.allclose(channel_wavenumber(channel), wavenumber, rtol=0, atol=0.01)
-    ):
-        raise InputError("the channels of this RTP file are not IASI's")
-    return channel
+def _are_iasi_channels(number: Floats, wavenumber: Floats) -> bool:
+    channel = IASI.channel_at(wavenumber)
+    return bool(
+        channel.all()
+        and np.array_equal(channel, number)
+        and len(np.unique(channel)) == len(channel)
+        and np.allclose(IASI.wavenumber(channel), wavenumber, rtol=0, atol=0.01)
+    )
 
 
 def _origin_s(unit: str) -> float:

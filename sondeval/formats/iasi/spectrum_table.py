@@ -7,9 +7,11 @@ import numpy as np
 from sondeval.arrays import Floats, Integers
 from sondeval.errors import InputError
 from sondeval.formats._support.source import Source
+from sondeval.formats.iasi._support import cris
 from sondeval.formats.iasi._support.radiances import EARTH_SCENES
 from sondeval.geometry import wrap_longitude
-from sondeval.spectra import channels
+from sondeval.spectra import instruments
+from sondeval.spectra.instruments import IASI, Instrument
 from sondeval.spectra.observations import Keep, Spectra, Spectrum, View, Views
 from sondeval.spectra.planck import brightness_temperature, planck
 from sondeval.tables.table import Table, find_header, write_table
@@ -18,6 +20,7 @@ from sondeval.text import iso_time
 NAME = "spectrum table"
 
 _REQUIRED_KEYS = ("time", "latitude", "longitude", "satellite_zenith_angle")
+_NORMAL_BANDS_1_AND_2 = 1146  # channels
 
 
 def recognises(source: Source) -> bool:
@@ -26,19 +29,51 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, keep: Keep) -> Spectra:
     table = Table(source.path, "wavenumber")
-    views, channel = Views.of(_view(table)), _channels(table)
-    radiance = _radiance(table, channels.channel_wavenumber(channel))
-    order, wanted = np.argsort(channel), keep(views)
+    views, grid, notes = Views.of(_view(table)), _grid(table), tuple[str, ...]()
+    wavenumber = grid.wavenumber(_channels(table, grid))
+    instrument, radiance = grid, _radiance(table, wavenumber)[None]
+    if grid != IASI:
+        stated = _choice(table, "apodisation", "none", "hamming")
+        apodised = stated == "hamming" if stated else None
+        instrument, notes = cris.form(wavenumber, radiance, apodised, grid.resolution)
+    channel, radiance = cris.on_channels(instrument, wavenumber, radiance)
+    wanted = keep(views)
     return Spectra(
         NAME,
         table.text("platform"),
         1,
         views.select(wanted),
-        channel[order],
-        radiance[None, order][wanted],
+        channel,
+        radiance[wanted],
         table.flag("simulated"),
-        tuple(table.warnings),
+        (*table.warnings, *notes),
+        instrument=instrument,
     )
+
+
+def _choice(table: Table, key: str, *choices: str) -> str:
+    """In lower case, and empty if the key is not there."""
+    given = table.text(key) or table.text(key.replace("isa", "iza"))
+    if given and given.lower() not in map(str.lower, choices):
+        raise InputError(f"the {key} must be {' or '.join(choices)}, not {given!r}")
+    return given.lower()
+
+
+def _grid(table: Table) -> Instrument:
+    """The instrument, in the form that has the most channels."""
+    # The key was once free text, so only a name that says CrIS counts.
+    if "cris" not in table.text("instrument").lower():
+        return IASI
+    resolution = _choice(table, "resolution", "full", "normal")
+    if not resolution:
+        wavenumber = table.numbers("wavenumber", "wavenumber")
+        resolution = cris.resolution_of(wavenumber)
+        if resolution == "normal" and len(wavenumber) < _NORMAL_BANDS_1_AND_2:
+            table.warnings.append(
+                "These channels are taken to be of CrIS's normal resolution; if they were chosen "
+                "from a spectrum of full resolution, write '# resolution: full'."
+            )
+    return instruments.cris(resolution, apodised=False)
 
 
 def _view(table: Table) -> View:
@@ -60,19 +95,21 @@ def _view(table: Table) -> View:
     )
 
 
-def _channels(table: Table) -> Integers:
+def _channels(table: Table, grid: Instrument) -> Integers:
     wavenumber = table.numbers("wavenumber", "wavenumber")
     if (missing := np.isnan(wavenumber)).any():
         raise InputError("the wavenumber is missing", line=table.row_lines[np.argmax(missing)])
-    channel = channels.nearest_channel(wavenumber.clip(0, 1e4))
-    on_grid = np.abs(channels.channel_wavenumber(channel) - wavenumber) < 0.06
+    channel = grid.channel_at(wavenumber)
+    stranger = f"is not a channel of CrIS at {grid.resolution} resolution"
+    if grid == IASI:
+        stranger = (
+            "is not an IASI channel (645 to 2760 cm-1, every 0.25); a table of CrIS needs the line "
+            "'# instrument: CrIS'"
+        )
     repeated = np.ones(len(channel), bool)
     repeated[np.unique(channel, return_index=True)[1]] = False
     for bad, fault in (
-        (
-            ~on_grid | (channel < 1) | (channel > channels.CHANNEL_COUNT),
-            "is not an IASI channel (645 to 2760 cm-1, every 0.25)",
-        ),
+        (channel == 0, stranger),
         (repeated, "is listed twice"),
     ):
         if bad.any():
@@ -102,9 +139,15 @@ def _radiance(table: Table, wavenumber: Floats) -> Floats:
 
 
 def write_spectrum_table(spectrum: Spectrum, path: Path | str) -> None:
-    view = spectrum.view
+    view, instrument = spectrum.view, spectrum.instrument
+    form = {
+        "instrument": instrument.name,
+        "apodisation": instrument.apodisation,
+        "resolution": instrument.resolution,
+    }
     keys = {
         "platform": spectrum.platform,
+        **({} if instrument == IASI else form),
         "simulated": "true" if spectrum.simulated else None,
         **{key: value for key, value in vars(view).items() if key != "degraded"},
         "time": iso_time(view.time),

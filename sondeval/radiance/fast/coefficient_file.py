@@ -16,6 +16,7 @@ from sondeval.radiance.fast.absorption_table import KNOT_PRESSURE, POWERS, Absor
 from sondeval.radiance.fast.heap import keep_freed_memory
 from sondeval.radiance.fast.model import FastModel
 from sondeval.radiance.fast.training_range import TrainingRange
+from sondeval.spectra.instruments import IASI
 
 SHIPPED_COEFFICIENTS = DATA_FOLDER / "iasi_oss.nc"
 _VERSION_ATTRIBUTE = "sondeval_coefficient_version"
@@ -25,6 +26,8 @@ _DECIMALS = 4
 
 
 def save_fast_model(model: FastModel, path: Path) -> None:
+    if model.instrument != IASI:
+        raise InputError("a coefficient file holds IASI's channels, from which the others are made")
     model = model.compact()
     limits = model.training_range
     variables: dict[str, tuple[str, str, Any]] = {

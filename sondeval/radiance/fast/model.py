@@ -12,12 +12,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sondeval.arrays import Floats, Integers
+from sondeval.errors import InputError
 from sondeval.radiance.correction.calibration import Calibration
 from sondeval.radiance.fast.absorption_table import AbsorptionTable
+from sondeval.radiance.fast.blend import Blend, blended_calibration, blended_mean, blending_matrix
 from sondeval.radiance.fast.training_range import TrainingRange
 from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
-from sondeval.spectra.channels import channel_wavenumber
+from sondeval.spectra.instruments import IASI, Instrument
 
 if TYPE_CHECKING:
     from sondeval.radiance.fast.sweep import Channels
@@ -39,10 +41,12 @@ class FastModel:
     test_error: Floats
     provenance: Mapping[str, str] = field(default_factory=dict)
     sha256: str = ""
+    instrument: Instrument = IASI
+    blend: Blend | None = None
 
     @cached_property
     def wavenumber(self) -> Floats:
-        return channel_wavenumber(self.channel)
+        return self.instrument.wavenumber(self.channel)
 
     @property
     def usable_channels(self) -> Integers:
@@ -52,7 +56,30 @@ class FastModel:
     def _compiled(self) -> "Channels":
         from sondeval.radiance.fast.sweep import Channels  # numba is slow to import
 
-        return Channels(self.table, self.weights)
+        return Channels(self.table, self.weights, self.blend)
+
+    def seen_by(self, instrument: Instrument) -> "FastModel":
+        """The model of that instrument's channels, on the same nodes and tables."""
+        return self if instrument == self.instrument else self._cached_blend(instrument)
+
+    @cached_property
+    def _cached_blend(self) -> Callable[[Instrument], "FastModel"]:
+        return lru_cache(_KEPT_SELECTIONS)(self._blended)
+
+    def _blended(self, instrument: Instrument) -> "FastModel":
+        if self.instrument != IASI or instrument.apodisation == "none":
+            raise InputError(f"a model of {self.instrument.label} gives none of {instrument.label}")
+        channel, matrix = blending_matrix(instrument, self.channel)
+        absorption = self.calibration.absorption
+        return replace(
+            self,
+            channel=channel,
+            weights=(matrix @ self.weights).sorted_indices(),
+            calibration=blended_calibration(matrix, self.calibration),
+            test_error=blended_mean(matrix, self.test_error),
+            instrument=instrument,
+            blend=None if absorption is None else Blend(matrix, self.weights, absorption),
+        )
 
     def select(self, channel: Integers) -> "FastModel":
         """The model of those of its channels that are in ``channel``."""
@@ -74,6 +101,7 @@ class FastModel:
             weights=self.weights[index],
             calibration=self.calibration.select(index),
             test_error=self.test_error[index],
+            blend=self.blend and self.blend.select(index),
         )
 
     def compact(self) -> "FastModel":

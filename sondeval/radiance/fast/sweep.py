@@ -13,6 +13,7 @@ from sondeval.radiance.absorbers import ABSORBERS, GASES, absorber_of, unlisted_
 from sondeval.radiance.fast import absorption_table as layout
 from sondeval.radiance.fast import kernel
 from sondeval.radiance.fast.absorption_table import KNOT_PRESSURE, WATER_TABLES, AbsorptionTable
+from sondeval.radiance.fast.blend import Blend
 from sondeval.radiance.fast.kernel import TILE
 from sondeval.radiance.jacobians import Jacobians
 from sondeval.radiance.scene import Scene
@@ -36,8 +37,10 @@ _CONTINUUM_TOP = 60.0
 class Channels:
     """The kernel's outputs at the nodes, summed with the weights of (channel, node)."""
 
-    def __init__(self, table: AbsorptionTable, weights: csr_array) -> None:
-        self.table, self._weights = _tiled(table), weights
+    def __init__(
+        self, table: AbsorptionTable, weights: csr_array, blend: Blend | None = None
+    ) -> None:
+        self.table, self._weights, self._blend = _tiled(table), weights, blend
         self._tiles = np.unique(weights.indices // TILE).astype(np.int64)
         self._terms = (
             weights.indptr.astype("i4"),
@@ -83,7 +86,16 @@ class Channels:
             absorbers=found[:, kernel.BY_FOREIGN : _SUMS],
             line_width=found[:, kernel.BY_WIDTH] - continua if has_width else None,
             cloud_effect=found[:, _SUMS:first],
+            correction=self._correction(at_nodes),
         )
+
+    def _correction(self, at_nodes: Floats) -> Floats | None:
+        if self._blend is None:
+            return None
+        sums = at_nodes[: self._weights.shape[1], :_SUMS].copy()
+        with np.errstate(all="ignore"):  # in the nodes that are not set
+            sums[:, kernel.BY_WATER] -= sums[:, kernel.BY_FOREIGN] + sums[:, kernel.BY_SELF]
+            return self._blend.correction(sums[:, kernel.BY_FOREIGN :])
 
 
 @lru_cache(maxsize=3)

@@ -7,7 +7,6 @@ import numpy as np
 
 from sondeval._version import __version__
 from sondeval.retrieval.budget.propagation import ErrorBudget
-from sondeval.spectra.channels import channel_wavenumber
 
 if TYPE_CHECKING:
     import xarray
@@ -27,12 +26,13 @@ def budget_dataset(budgets: Sequence[ErrorBudget]) -> "xarray.Dataset":
     import xarray  # slow to import
 
     names = list(budgets[0].terms)
-    channel = np.unique(np.concatenate([budget.channel for budget in budgets]))
-    response = np.full((len(budgets), len(names), len(channel)), np.nan, np.float32)
+    grids = [budget.instrument.wavenumber(budget.channel) for budget in budgets]
+    wavenumber = np.unique(np.concatenate(grids))
+    response = np.full((len(budgets), len(names), len(wavenumber)), np.nan, np.float32)
     error = np.empty((len(budgets), len(names), len(_HEIGHTS)))
     for scene, budget in enumerate(budgets):
         for row, term in enumerate(budget.terms.values()):
-            response[scene, row, np.searchsorted(channel, budget.channel)] = term.response
+            response[scene, row, np.searchsorted(wavenumber, grids[scene])] = term.response
             error[scene, row] = 100 * np.interp(-_HEIGHTS, -budget.height, term.error)
     kinds = [term.kind for term in budgets[0].terms.values()]
     simulated = any(budget.simulated for budget in budgets)
@@ -58,7 +58,7 @@ def budget_dataset(budgets: Sequence[ErrorBudget]) -> "xarray.Dataset":
             "source": ("source", names, {"long_name": "source of error"}),
             "kind": ("source", kinds, {"long_name": "kind of error"}),
             "height": ("height", _HEIGHTS, _HEIGHT),
-            "wavenumber": ("wavenumber", channel_wavenumber(channel), _WAVENUMBER),
+            "wavenumber": ("wavenumber", wavenumber, _WAVENUMBER),
         },
         {
             "Conventions": "CF-1.8",

@@ -11,6 +11,7 @@ from sondeval.radiance.instrument import Noise, banded_correlation, shipped_nois
 from sondeval.radiance.particles import Absorption
 from sondeval.retrieval.budget.sources import CIRRUS, DUST, Kind, Source, Sources
 from sondeval.retrieval.result import Estimate, Retrieval
+from sondeval.spectra.instruments import IASI, Instrument
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class ErrorBudget:
     humidity_dofs: float
     simulated: bool
     terms: Mapping[str, Term]
+    instrument: Instrument = IASI
 
 
 def error_budget(
@@ -47,8 +49,10 @@ def error_budget(
     """Every source of table 2, about the retrieved state."""
     estimate = _converged(retrieval)
     water, sources = estimate.layout.log_water_vapour, Sources(estimate)
-    gain = estimate.gain[water]
-    terms = {"noise": _noise(gain, estimate.channel, noise or shipped_noise())}
+    gain, instrument = estimate.gain[water], estimate.problem.model.instrument
+    terms = {
+        "noise": _noise(gain, estimate.channel, noise or shipped_noise(instrument), instrument)
+    }
     for source in (
         *sources.emissivity(),
         *sources.temperature(),
@@ -58,7 +62,13 @@ def error_budget(
         terms[source.name] = _term(gain, source)
     dofs = float(np.trace(estimate.averaging_kernel[water, water]))
     return ErrorBudget(
-        estimate.channel, estimate.pressure, sources.height, dofs, retrieval.simulated, terms
+        estimate.channel,
+        estimate.pressure,
+        sources.height,
+        dofs,
+        retrieval.simulated,
+        terms,
+        instrument,
     )
 
 
@@ -91,12 +101,12 @@ def _term(gain: Floats, source: Source) -> Term:
     return Term(source.kind, source.response, error if source.kind == "cloud" else -error)
 
 
-def _noise(gain: Floats, channel: Integers, noise: Noise) -> Term:
-    """√diag(G S Gᵀ), for IASI's noise alone."""
-    sigma = noise.standard_deviation(channel)
+def _noise(gain: Floats, channel: Integers, noise: Noise, instrument: Instrument) -> Term:
+    """√diag(G S Gᵀ), for the instrument's noise alone."""
+    sigma = noise.standard_deviation(channel, instrument)
     scaled, count = gain * sigma, len(channel)
     variance = sum(
         (2 if lag else 1) * (scaled[:, lag:] * scaled[:, : count - lag]) @ band[: count - lag]
-        for lag, band in enumerate(banded_correlation(channel))
+        for lag, band in enumerate(banded_correlation(channel, instrument))
     )
     return Term("random", sigma, np.sqrt(variance))

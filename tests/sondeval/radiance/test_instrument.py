@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 
 from sondeval import InputError, Noise
-from sondeval.radiance.instrument import NOISE_CORRELATION, line_shape, shipped_noise
+from sondeval.radiance.instrument import line_shape, shipped_noise
 from sondeval.radiance.spectroscopy.grid import Grid
 from sondeval.spectra.channels import channel_wavenumber, channels_between
+from sondeval.spectra.instruments import IASI
 
 TABLE = "wavenumber [cm-1],noise [mW m-2 sr-1 cm]\n645.0,0.4\n645.5,0.2\n"
 
@@ -31,7 +32,7 @@ def test_a_ripple_is_damped_by_the_apodisation_and_lost_beyond_2_cm(path_cm, pas
 def test_the_noise_correlation_is_that_of_the_line_shape():
     response = line_shape(np.arange(-16, 16, 0.05))
     overlap = np.array([response @ np.roll(response, 5 * lag) for lag in range(6)])
-    assert overlap / overlap[0] == pytest.approx(NOISE_CORRELATION, abs=5e-4)
+    assert overlap / overlap[0] == pytest.approx(IASI.noise_correlation, abs=5e-4)
 
 
 def test_samples_have_the_size_and_correlation_of_iasis_noise():

@@ -1,4 +1,4 @@
-"""The elements that IASI's BUFR products share, by their numbers in WMO table B."""
+"""The elements that the sounders' BUFR products share, by their numbers in WMO table B."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +8,7 @@ from sondeval.formats.iasi._support.footprints import calendar_times, make_views
 from sondeval.spectra.observations import Views
 
 _PLATFORMS = {3: "Metop-B", 4: "Metop-A", 5: "Metop-C"}
+_PLATFORMS |= {224: "Suomi-NPP", 225: "NOAA-20", 226: "NOAA-21"}
 _SATELLITE, _YEAR = 1007, 4001
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from sondeval.arrays import Floats, Integers
-from sondeval.spectra.channels import channel_wavenumber
 from sondeval.spectra.observations import Spectra
 from sondeval.spectra.planck import planck
 from sondeval.text import counted
@@ -14,6 +13,7 @@ FROM_SI = 1e5  # W m⁻² sr⁻¹ m to mW m⁻² sr⁻¹ cm
 FIRST_CHANNEL_OF_BAND_3 = 5117
 EARTH_SCENES = (150.0, 360.0)  # K
 
+_BAND_3 = 1924.0  # cm⁻¹, that channel's wavenumber
 _EXPONENTS = (1, 15)  # real ones are 7 to 9, and unused slots hold 0
 _SAMPLE = 100
 
@@ -35,9 +35,10 @@ def unscaled_warnings(channels: int) -> tuple[str, ...]:
 def screened(spectra: Spectra) -> Spectra:
     """Empty and impossible spectra are flagged. Single radiances are not: noise is no fault."""
     # In band 3 a cold scene is all noise.
-    telling = int(np.searchsorted(spectra.channel, FIRST_CHANNEL_OF_BAND_3)) or len(spectra.channel)
+    every = spectra.instrument.wavenumber(spectra.channel)
+    telling = int(np.searchsorted(every, _BAND_3)) or len(every)
     sample = np.s_[: telling : max(1, telling // _SAMPLE)]
-    wavenumber, radiance = channel_wavenumber(spectra.channel[sample]), spectra.radiance[:, sample]
+    wavenumber, radiance = every[sample], spectra.radiance[:, sample]
     coldest, warmest = (planck(wavenumber, kelvin) for kelvin in EARTH_SCENES)
     possible = ((radiance > coldest) & (radiance < warmest)).sum(axis=1)
     bad = (2 * possible <= np.isfinite(radiance).sum(axis=1)) & ~spectra.views.degraded
