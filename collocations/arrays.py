@@ -17,6 +17,7 @@ from scipy.io import netcdf_file
 from collocations import storage
 from sondeval import InputError, Sounding, Spectrum, View
 from sondeval.profiles.retrieved import RetrievedProfile
+from sondeval.spectra.instruments import IASI, INSTRUMENTS
 from sondeval.spectra.observations import Views
 
 if TYPE_CHECKING:  # importing it takes a third of the start of every process
@@ -24,6 +25,7 @@ if TYPE_CHECKING:  # importing it takes a third of the start of every process
 
 _VERSION_ATTRIBUTE = "sondeval_array_version"
 _VERSION = 1
+_LEFT_OUT = object()
 
 
 def save(dataset: "Dataset") -> str:
@@ -83,6 +85,7 @@ def _check_version(version: int) -> None:
 def _save_record(record: Any, axes: dict[int, tuple[str, ...]], **replaced: Any) -> str:
     """Arrays become variables, on the ``axes`` for their rank; all else goes into one attribute."""
     values = {field.name: getattr(record, field.name) for field in fields(record)} | replaced
+    values = {key: one for key, one in values.items() if one is not _LEFT_OUT}
     columns = {key: one for key, one in values.items() if isinstance(one, np.ndarray)}
     facts = {key: one for key, one in values.items() if key not in columns}
     variables: dict[str, Any] = {
@@ -122,15 +125,19 @@ def load_sounding(sha256: str) -> Sounding:
 
 
 def save_spectrum(spectrum: Spectrum) -> str:
+    """IASI is not named, so that a spectrum which is read again keeps its hash."""
     channel = spectrum.channel.astype("i2")
-    return _save_record(spectrum, {1: ("channel",)}, channel=channel, view=vars(spectrum.view))
+    label = _LEFT_OUT if spectrum.instrument == IASI else spectrum.instrument.label
+    return _save_record(
+        spectrum, {1: ("channel",)}, channel=channel, view=vars(spectrum.view), instrument=label
+    )
 
 
 def load_spectrum(sha256: str) -> Spectrum:
     values = _load_record(sha256)
     view = View(**values["view"] | {"time": datetime.fromisoformat(values["view"]["time"])})
     values.update(view=view, channel=values["channel"].astype(np.int64))
-    return Spectrum(**values)
+    return Spectrum(**values | {"instrument": INSTRUMENTS[values.get("instrument", IASI.label)]})
 
 
 def save_retrieved(profile: RetrievedProfile) -> str:

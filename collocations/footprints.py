@@ -14,6 +14,7 @@ from sondeval.arrays import finite_or_none
 from sondeval.collocation import Criteria, near_any, same_footprint
 from sondeval.formats.iasi.registry import IasiProduct
 from sondeval.profiles.retrieved import RetrievedProfile
+from sondeval.spectra.instruments import IASI
 from sondeval.spectra.observations import Keep, Views
 from sondeval.text import printable
 
@@ -48,7 +49,7 @@ def _keeping_radius(criteria: Criteria) -> float:
 
 
 def near_sites() -> Keep:
-    """The sites are looked up only if the file turns out to be IASI's."""
+    """The sites are looked up only if the file turns out to be a sounder's."""
     made: list[Keep] = []
 
     def keep(views: Views) -> Any:
@@ -67,6 +68,7 @@ def describe(upload: Upload, content: IasiProduct, every: Views) -> Granule:
     return Granule(
         upload=upload,
         kind=Granule.Kind.SPECTRA if is_spectra else Granule.Kind.RETRIEVALS,
+        instrument=(content.instrument if isinstance(content, Spectra) else IASI).name,
         platform=printable(content.platform)[:200],
         version=printable(content.version)[:100],
         processed=content.processed,
@@ -158,7 +160,11 @@ def attach(retrieval: Retrieval, footprint: Footprint) -> None:
 def _twins(granule: Granule, ours: Views) -> dict[int, Footprint]:
     """The known footprints, by their row in ``ours``. Simulated and real ones never join."""
     span = (granule.start_time - _CLOCK_MARGIN, granule.end_time + _CLOCK_MARGIN)
-    known = Footprint.objects.filter(time__range=span, granule__simulated=granule.simulated)
+    known = Footprint.objects.filter(
+        time__range=span,
+        granule__simulated=granule.simulated,
+        granule__instrument=granule.instrument,
+    )
     others = list(known.exclude(sightings__granule=granule).select_related("granule"))
     if not others:
         return {}

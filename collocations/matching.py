@@ -133,6 +133,7 @@ def _wanted(launch: Launch) -> Iterator[tuple[Footprint, str, dict[str, Any]]]:
                         "time": footprint.time,
                         "latitude": footprint.latitude,
                         "longitude": footprint.longitude,
+                        "instrument": footprint.granule.instrument,
                         "platform": footprint.granule.platform,
                         "distance_km": separation.distance_km,
                         "time_offset_s": separation.time_offset_s,
@@ -154,10 +155,10 @@ def _overpasses(launch: Launch) -> list[list[Footprint]]:
     found = list(candidates.select_related("granule").order_by("time", "id"))
     north, east = [one.latitude for one in found], [one.longitude for one in found]
     distances = distance_km(launch.latitude, launch.longitude, north, east)
-    runs: dict[bool, list[list[Footprint]]] = defaultdict(list)
+    runs: dict[tuple[bool, str], list[list[Footprint]]] = defaultdict(list)
     for footprint, distance in zip(found, distances, strict=True):
         if distance <= launch.reach_km:
-            run = runs[footprint.granule.simulated]
+            run = runs[footprint.granule.simulated, footprint.granule.instrument]
             if not run or footprint.time - run[-1][0].time > _ONE_OVERPASS:
                 run.append([])
             run[-1].append(footprint)

@@ -41,6 +41,6 @@ def check_site(owner: User | None, site: Site) -> None:
         raise NotTheirs(f"this sounding is from {site}, and {owner} is not one of its operators")
 
 
-def check_every_site(owner: User | None, what: str = "IASI and model files") -> None:
+def check_every_site(owner: User | None, what: str = "satellite and model files") -> None:
     if owner and not owner.has_perm(_ANYWHERE):
         raise NotTheirs(f"{what} serve every site, so only data managers may upload them")

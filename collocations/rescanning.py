@@ -50,7 +50,7 @@ def keep_missing(granule: Granule, circles: Sequence[footprints.Circle]) -> bool
 
 
 def take_model_profiles(start: datetime, end: datetime) -> None:
-    """A model's profile becomes a launch at each site that IASI passed over in this time."""
+    """A model's profile becomes a launch at each site that a sounder passed over then."""
     grids = ModelGrid.objects.filter(
         start_time__lte=end + COMPANION_REACH, end_time__gte=start - COMPANION_REACH
     )

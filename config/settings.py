@@ -203,7 +203,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "sondeval",
-    "DESCRIPTION": "Radiosondes, IASI footprints, the decision on each pair, and their statistics.",
+    "DESCRIPTION": "Radiosondes, footprints, the decision on each pair, and their statistics.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,

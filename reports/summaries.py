@@ -16,7 +16,7 @@ from validation.models import Cause, Decision, Ensemble, EnsembleRun
 
 _RECENT = timedelta(days=90)
 _GAPS = 10
-_LATE_IASI = timedelta(days=2)
+_LATE_SATELLITE = timedelta(days=2)
 
 
 @dataclass
@@ -66,7 +66,8 @@ def standing_matchups() -> QuerySet[Matchup]:
 
 def selected_matchups(selection: Selection) -> QuerySet[Matchup]:
     """Of its sites and period, with a retrieval or without."""
-    return standing_matchups().filter(selection.where("time"), simulated=selection.simulated)
+    chosen = standing_matchups().filter(selection.where("time"), simulated=selection.simulated)
+    return chosen.filter(instrument=selection.instrument) if selection.instrument else chosen
 
 
 def tallies(matchups: QuerySet[Matchup], key: Any) -> dict[Any, Tally]:
@@ -130,5 +131,11 @@ def late_sites(among: QuerySet[Site] | None = None) -> list[tuple[Site, datetime
 def late_satellites() -> list[tuple[str, datetime]]:
     now = timezone.now()
     recent = Granule.objects.filter(simulated=False, end_time__gte=now - _RECENT)
-    latest = recent.values_list("platform").annotate(Max("end_time")).order_by("platform")
-    return [(platform or "IASI", last) for platform, last in latest if now - last > _LATE_IASI]
+    latest = (
+        recent.values_list("platform", "instrument").annotate(Max("end_time")).order_by("platform")
+    )
+    return [
+        (platform or sounder, last)
+        for platform, sounder, last in latest
+        if now - last > _LATE_SATELLITE
+    ]

@@ -40,7 +40,13 @@ def start_due_reports() -> None:
 
 def _start(schedule: ReportSchedule, start: datetime, end: datetime) -> None:
     period = start.isoformat(), end.isoformat()
-    selection = Selection(schedule.simulated, schedule.site_ids(), *period, schedule.product)
+    selection = Selection(
+        schedule.simulated,
+        schedule.site_ids(),
+        *period,
+        schedule.product,
+        instrument=schedule.instrument,
+    )
     unlabelled = schedule.simulated and "simulated" not in schedule.name.lower()
     report = Report.objects.create(
         schedule=schedule,

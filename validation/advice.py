@@ -21,28 +21,28 @@ _NOT_THE_SONDE = "Nothing is known to be wrong with the sonde."
 TROUBLES = {
     "cloud": Trouble("Cloud", f"The test needs clear sky. {_NOT_THE_SONDE}"),
     "reference_drier": Trouble(
-        "Drier than IASI sees",
+        "Drier than the sounder sees",
         "Check the humidity sensor's age, storage and ground check, and by day its correction for "
         "sunlight.",
     ),
     "reference_moister": Trouble(
-        "Moister than IASI sees",
+        "Moister than the sounder sees",
         "Check whether the sensor got wet or iced on its way up, or took up moisture from the "
         "balloon.",
     ),
     "reference_warmer": Trouble(
-        "Warmer than IASI sees",
+        "Warmer than the sounder sees",
         "Check the ground check, the radiation correction and the length of the string.",
     ),
     "reference_colder": Trouble(
-        "Colder than IASI sees",
+        "Colder than the sounder sees",
         "Check the ground check and the pressure, and whether a wet sensor cooled as it dried.",
     ),
     "implausible_skin": Trouble(
         "Implausible surface", "Check the site's surface type, and the profile's lowest level."
     ),
     "bad_spectrum": Trouble("Unusable spectrum", _NOT_THE_SONDE),
-    "too_few_channels": Trouble("Too few channels", "Upload the full level 1C product."),
+    "too_few_channels": Trouble("Too few channels", "Upload the product with all its channels."),
     "outside_training_range": Trouble(
         "Outside the model's range", "Check the file's units. If they are right, retrain the model."
     ),

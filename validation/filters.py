@@ -4,6 +4,7 @@ import django_filters
 from django.db.models import QuerySet
 
 from collocations.models import Matchup, Recipe
+from collocations.models.granule import SOUNDERS
 from core.rest import filters
 from validation.models import DECISIONS_IN_FORCE, Cause
 
@@ -17,6 +18,7 @@ class MatchupFilter(filters.WithdrawableFilters):
     )
     recipe = django_filters.ChoiceFilter(choices=Recipe.choices, empty_label="All")
     best = filters.Flag("verdict__best", help_text="The best reference of its footprint.")
+    instrument = django_filters.ChoiceFilter(label="Sounder", choices=SOUNDERS, empty_label="All")
     satellite = django_filters.CharFilter("platform", "iexact", help_text="Such as Metop-B.")
     since, until = filters.since("time"), filters.until("time")
     changed_since = filters.changed_since()

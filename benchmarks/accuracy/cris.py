@@ -34,6 +34,7 @@ STRETCHES = (
     (1720, 1751),
 )
 _SKIN = 293.68  # K, as the RTP file has it
+_MM_A_MOLECULE = 2.9915e-22  # of water, on a cm²
 _MARGIN = 40.0  # cm⁻¹ of monochromatic spectrum beyond a stretch, besides the grid's own
 
 
@@ -130,9 +131,8 @@ def main() -> None:
     print("Theirs minus ours in K, as mean ± standard deviation: uncorrected, then corrected")
     for name, (one, spectrum) in cases.items():
         wavenumber, *differences = theirs_minus_ours(one, spectrum)
-        print(
-            f"{name}: skin {one.skin_temperature:.1f} K, water {one.atmosphere.column('h2o').sum():.3g}"
-        )
+        water = one.atmosphere.column("h2o").sum() * _MM_A_MOLECULE
+        print(f"{name}: skin {one.skin_temperature:.1f} K, {water:.0f} mm of water")
         for low, high in BANDS:
             inside = (wavenumber >= low) & (wavenumber < high)
             figures = (f"{k[inside].mean():+.2f} ± {k[inside].std():.2f}" for k in differences)

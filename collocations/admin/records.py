@@ -39,7 +39,7 @@ class LaunchAdmin(ReadOnlyAdmin):
 @admin.register(Granule)
 class GranuleAdmin(ReadOnlyAdmin):
     list_display = ["start_time", "platform", "kind", "version", "footprints_in_file", "simulated"]
-    list_filter = ["platform", "kind", "simulated"]
+    list_filter = ["instrument", "platform", "kind", "simulated"]
 
 
 @admin.register(Footprint)

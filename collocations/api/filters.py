@@ -1,6 +1,7 @@
 import django_filters
 
 from collocations.models import Footprint, Granule, Launch, Retrieval, Site, Upload
+from collocations.models.granule import SOUNDERS
 from core.rest import filters
 
 
@@ -40,10 +41,11 @@ class GranuleFilter(filters.Filters):
 
     class Meta:
         model = Granule
-        fields = ["upload", "kind", "simulated"]
+        fields = ["upload", "kind", "instrument", "simulated"]
 
 
 class FootprintFilter(filters.PlaceFilters):
+    instrument = django_filters.ChoiceFilter("granule__instrument", choices=SOUNDERS)
     satellite = django_filters.CharFilter("granule__platform", "iexact")
     since, until = filters.since("time"), filters.until("time")
 

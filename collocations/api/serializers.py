@@ -175,6 +175,7 @@ class GranuleSerializer(serializers.ModelSerializer):
             "id",
             "upload",
             "kind",
+            "instrument",
             "platform",
             "version",
             "processed",

@@ -129,7 +129,7 @@ class LaunchViewSet(Resource):
 
 
 class GranuleViewSet(Resource):
-    """IASI's files."""
+    """The sounders' files."""
 
     queryset = Granule.objects.all()
     serializer_class = serializers.GranuleSerializer

@@ -7,7 +7,7 @@ from sondeval.profiles.retrieved import RetrievedProfile
 
 
 class Footprint(models.Model):
-    """One look of IASI's, however many files tell of it. ``granule`` is the one in force."""
+    """One look of a sounder's, however many files tell of it. ``granule`` is the one in force."""
 
     granule = models.ForeignKey(Granule, models.PROTECT, related_name="footprints")
     index = models.PositiveIntegerField(help_text="Its place in that file, counted from 0.")

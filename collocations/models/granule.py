@@ -1,10 +1,13 @@
 from django.db import models
 
 from collocations.models.upload import Upload
+from sondeval.spectra.instruments import IASI, INSTRUMENT_NAMES
+
+SOUNDERS = [(name, name) for name in INSTRUMENT_NAMES]
 
 
 class Granule(models.Model):
-    """One IASI file. Only its footprints near a site become rows; all their positions are kept."""
+    """A sounder's file. Only its footprints near a site become rows; all positions are kept."""
 
     class Kind(models.TextChoices):
         SPECTRA = "spectra"
@@ -12,6 +15,7 @@ class Granule(models.Model):
 
     upload = models.OneToOneField(Upload, models.PROTECT)
     kind = models.CharField(max_length=12, choices=Kind)
+    instrument = models.CharField(max_length=10, choices=SOUNDERS, default=IASI.name)
     platform = models.CharField(max_length=200, blank=True)
     version = models.CharField(max_length=100, blank=True)
     processed = models.DateTimeField(null=True)
@@ -25,12 +29,12 @@ class Granule(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
-        name = f"{self.platform or 'IASI'} {self.start_time:%Y-%m-%d %H:%M}"
+        name = f"{self.platform or self.instrument} {self.start_time:%Y-%m-%d %H:%M}"
         return name + " (simulated)" * (self.simulated and "simulated" not in name)
 
 
 class ModelGrid(models.Model):
-    """A weather model's file. Profiles are taken from it wherever IASI passes over a site."""
+    """A weather model's file. Profiles are taken from it wherever a sounder passes over a site."""
 
     upload = models.OneToOneField(Upload, models.PROTECT)
     start_time = models.DateTimeField(db_index=True)

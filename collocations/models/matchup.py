@@ -4,10 +4,12 @@ from django.urls import reverse
 
 from collocations import arrays
 from collocations.models.footprint import Footprint
+from collocations.models.granule import SOUNDERS
 from collocations.models.launch import Launch
 from collocations.models.site import Site
 from collocations.models.tracked import Tracked
 from sondeval import Sounding
+from sondeval.spectra.instruments import IASI
 
 
 class Recipe(models.TextChoices):
@@ -21,7 +23,7 @@ class Recipe(models.TextChoices):
 class Matchup(Tracked):
     """A reference made from a launch, and a footprint to test it against.
 
-    The site, and the footprint's time, place and satellite, are copied here for speed.
+    The site, and the footprint's time, place, sounder and satellite, are copied here for speed.
     """
 
     launch = models.ForeignKey(Launch, models.PROTECT, related_name="matchups")
@@ -31,6 +33,7 @@ class Matchup(Tracked):
     time = models.DateTimeField("overpass", db_index=True)
     latitude = models.FloatField()
     longitude = models.FloatField()
+    instrument = models.CharField("sounder", max_length=10, choices=SOUNDERS, default=IASI.name)
     platform = models.CharField("satellite", max_length=200, blank=True)
     distance_km = models.FloatField("distance (km)", db_index=True)
     time_offset_s = models.FloatField("overpass minus sonde (s)", db_index=True)

@@ -1,4 +1,4 @@
-"""Put soundings and IASI files into the service."""
+"""Put soundings and the sounders' files into the service."""
 
 import argparse
 from collections.abc import Iterator, Sequence

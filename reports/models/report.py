@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from collocations.models import Network, Site
+from collocations.models.granule import SOUNDERS
 from collocations.models.tracked import Tracked
 from core.jobs import schedules
 from validation.models import EnsembleRun
@@ -21,6 +22,14 @@ class ReportSchedule(models.Model):
     site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True)
     network = models.ForeignKey(
         Network, models.PROTECT, null=True, blank=True, help_text="With neither, all sites."
+    )
+    instrument = models.CharField(
+        "sounder",
+        max_length=10,
+        blank=True,
+        choices=SOUNDERS,
+        default="IASI",
+        help_text="Empty: IASI and CrIS pooled.",
     )
     product = models.CharField(max_length=50, default="sondeval", choices=products)
     simulated = models.BooleanField(default=False, help_text="Simulated data, and no real data.")

@@ -28,7 +28,7 @@ def matchup_list(request: HttpRequest) -> HttpResponse:
     context = {
         "page": Page(_rows(chosen), request),
         "filters": dressed(
-            chosen.form, "site network sonde_type decision cause recipe since until"
+            chosen.form, "site network sonde_type decision cause recipe instrument since until"
         ),
         "query": query.urlencode(),
         "busy": is_busy(),

@@ -11,7 +11,7 @@ from sondeval.collocation.separation import Separation
 from sondeval.profiles.sounding import Sounding
 from sondeval.spectra.observations import View, Views
 
-#: IASI returns twice a day: an overpass further off than this says nothing of the launch.
+#: A sounder returns twice a day: an overpass further off than this says nothing of the launch.
 _SAME_OCCASION_S = 12 * 3600
 _DISTANT_CANDIDATES = 100
 
@@ -43,7 +43,7 @@ def explain_miss(sounding: Sounding, views: Views, criteria: Criteria) -> Miss:
         elsewhere[np.argsort(distance[elsewhere])[:_DISTANT_CANDIDATES]],
     )
     if not len(rows):
-        return Miss("no_data", "No IASI data covers the time of this launch yet.")
+        return Miss("no_data", "No satellite data covers the time of this launch yet.")
 
     near = approach(sounding, views.select(rows), criteria)
     too_far, untimely = near.distance_km > criteria.radius_km, near.lateness_s != 0

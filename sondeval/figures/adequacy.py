@@ -10,6 +10,7 @@ from sondeval.figures.panel import GUIDE, Axis, Band, Curve, Panel, colour, pres
 from sondeval.profiles.humidity import dewpoint
 from sondeval.profiles.regrid import interpolate
 from sondeval.profiles.retrieved import RetrievedProfile
+from sondeval.spectra.instruments import IASI, INSTRUMENTS
 from sondeval.spectra.planck import planck_slope
 
 if TYPE_CHECKING:
@@ -77,9 +78,9 @@ def differences(candidates: Candidates, profile: RetrievedProfile) -> list[Panel
 
 
 def signed_differences(evidence: "Dataset") -> list[Panel]:
-    """The reference minus what IASI sees, with two standard deviations where those were kept."""
-    panels = []
-    for quantity, unit in (("temperature", "K"), ("humidity", "% of what IASI sees")):
+    """The reference minus what the sounder sees, with two standard deviations if they were kept."""
+    panels, sounder = [], INSTRUMENTS[evidence.attrs.get("instrument", IASI.label)].name
+    for quantity, unit in (("temperature", "K"), ("humidity", f"% of what {sounder} sees")):
         if f"{quantity}_judged" not in evidence:
             continue
         judged = evidence.isel(layer=evidence[f"{quantity}_judged"].values == 1)
@@ -93,7 +94,7 @@ def signed_differences(evidence: "Dataset") -> list[Panel]:
         curves.append(Curve("Difference", middle, pressure, colour(0), width=2.2))
         bands = [] if spread is None else [Band("95 % range", low, high, pressure, colour(0))]
         x, y = Axis(unit, (-reach, reach)), pressure_axis(min(100.0, float(pressure[0])))
-        panels.append(Panel(f"Reference minus IASI: {quantity}", x, y, curves, bands))
+        panels.append(Panel(f"Reference minus {sounder}: {quantity}", x, y, curves, bands))
     return panels
 
 
@@ -108,7 +109,7 @@ def spectral(
     """In kelvin, with a break wherever channels are left out."""
     wavenumber = evidence[axis].values.astype(float)
     kelvin = radiance / planck_slope(wavenumber, _SCENE_TEMPERATURE)
-    widest = _WIDEST_JOINED_GAP if axis == "wavenumber" else 1.0
+    widest = _WIDEST_JOINED_GAP if axis == "wavenumber" else 1.3
     gaps = np.flatnonzero(np.diff(wavenumber) > widest) + 1
     return np.insert(wavenumber, gaps, wavenumber[gaps] - 1), np.insert(kelvin, gaps, np.nan)
 

@@ -117,7 +117,7 @@ def test_an_operators_way(service, log_in, tmp_path):
 
     page.get_by_role("link", name="Sites", exact=True).click()
     page.get_by_role("link", name=sodankyla.STATION).click()
-    page.get_by_role("cell", name="Drier than IASI sees").wait_for()
+    page.get_by_role("cell", name="Drier than the sounder sees").wait_for()
     page.get_by_label("Mail me when a result is in").fill("operator@example.org")
     page.get_by_role("button", name="Subscribe").click()
     page.get_by_role("button", name="Stop this mail").wait_for()

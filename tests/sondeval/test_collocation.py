@@ -164,7 +164,7 @@ def test_the_balloon_is_where_the_wind_has_carried_it():
 @pytest.mark.parametrize(
     ("views", "code", "words"),
     [
-        (north_of_site(10, 24 * 60), "no_data", "No IASI data"),
+        (north_of_site(10, 24 * 60), "no_data", "No satellite data"),
         (north_of_site([400, 80]), "too_far", "80 km away and 0 min after the launch"),
         (
             north_of_site([10, 5000], [150, 0]),

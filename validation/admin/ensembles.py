@@ -44,9 +44,10 @@ class EnsembleAdmin(admin.ModelAdmin):
             },
         ),
         (
-            "IASI",
+            "The sounder",
             {
                 "fields": [
+                    "instrument",
                     "platform",
                     "product",
                     "version",

@@ -41,6 +41,7 @@ class EnsembleSerializer(serializers.ModelSerializer):
             "first_day",
             "last_day",
             "rolling_days",
+            "instrument",
             "platform",
             "product",
             "version",

@@ -104,6 +104,7 @@ class MatchupSerializer(serializers.ModelSerializer):
             "reference",
             "best",
             "withdrawn",
+            "instrument",
             "platform",
             "time",
             "latitude",

@@ -45,6 +45,7 @@ class Selection:
     other_version: str = ""
     splits: list[str] = field(default_factory=list)
     fill: str = "best"
+    instrument: str = "IASI"
 
     @classmethod
     def of(cls, ensemble: Ensemble, now: datetime) -> "Selection":
@@ -90,6 +91,9 @@ class Selection:
             "product": f"{self.product} {self.version}".strip(),
             **{f"{name.replace('_', ' ')} up to": f"{one:g}" for name, one in self._limits.items()},
             "against": self.other and f"{self.other.product} {self.other.version}".strip(),
+            "sounder": {"IASI": "", "": "IASI and CrIS pooled"}.get(
+                self.instrument, self.instrument
+            ),
             "satellite": self.platform,
             "sonde": self.sonde_type,
             "recipe": self.recipe and Recipe(self.recipe).label,
@@ -138,6 +142,7 @@ class Selection:
 
     def _rows(self) -> QuerySet[Matchup, dict[str, Any]]:
         optional = {
+            "instrument": self.instrument,
             "platform__iexact": self.platform,
             "launch__sonde_type": self.sonde_type,
             "recipe": self.recipe,

@@ -7,8 +7,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from collocations.models import Network, Recipe, Site
+from collocations.models.granule import SOUNDERS
 from collocations.models.tracked import Tracked
 from core.jobs import schedules
+from sondeval.collocation.platforms import PLATFORMS
 from sondeval.profiles.retrieved import PRODUCTS
 from sondeval.statistics.analysis import FILLS, SPLITS
 from validation.models.assessment import DECISIONS_IN_FORCE
@@ -43,6 +45,14 @@ class Ensemble(models.Model):
     last_day = models.DateField(null=True, blank=True)
     rolling_days = models.PositiveSmallIntegerField(
         null=True, blank=True, help_text="So many days back from each run, in place of fixed days."
+    )
+    instrument = models.CharField(
+        "sounder",
+        max_length=10,
+        blank=True,
+        choices=SOUNDERS,
+        default="IASI",
+        help_text="Empty: IASI and CrIS pooled.",
     )
     platform = models.CharField(
         "satellite", max_length=200, blank=True, help_text="Such as Metop-B."
@@ -102,6 +112,12 @@ class Ensemble(models.Model):
             raise ValidationError("A period is either fixed or rolling.")
         if self.first_day and self.last_day and self.first_day > self.last_day:
             raise ValidationError("The last day is before the first.")
+        for name, platform in PLATFORMS.items():
+            if name.lower() == self.platform.lower() and self.instrument not in (
+                "",
+                platform.instrument,
+            ):
+                raise ValidationError(f"{name} carries {platform.instrument}; choose that sounder.")
         other = self.other_product or self.product, self.other_version
         if (self.other_product or self.other_version) and other == (self.product, self.version):
             raise ValidationError("The product would be compared with itself.")

@@ -1,8 +1,9 @@
 """Observed minus calculated by channel, and the bias that it proposes for the forward model."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from sondeval._version import __version__
 from sondeval.arrays import Floats, Integers
 from sondeval.radiance.correction.channel_bias import LARGEST_BIAS_K, kelvins_by_channel
 from sondeval.spectra.bands import in_band
-from sondeval.spectra.channels import CHANNEL_COUNT, channel_wavenumber, nearest_channel
+from sondeval.spectra.instruments import IASI, INSTRUMENTS, Instrument
 from sondeval.spectra.planck import brightness_temperature, planck_slope
 from sondeval.statistics.pairs.resampling import (
     FEWEST_LAUNCHES,
@@ -44,10 +45,13 @@ _EVERYTHING = "all pairs"
 class _Sums:
     """Count, sum and sum of squares by channel, for launches dealt into pools."""
 
-    def __init__(self) -> None:
+    def __init__(self, instrument: Instrument) -> None:
+        self.instrument = instrument
         self.launches: dict[Hashable, int] = {}
         self.uncertainty, self.count = 0.0, 0
-        self.pools: dict[int, Floats] = defaultdict(lambda: np.zeros((3, CHANNEL_COUNT), "f4"))
+        self.pools: dict[int, Floats] = defaultdict(
+            lambda: np.zeros((3, instrument.channel_count), "f4")
+        )
 
     def add(self, launch: Hashable, channel: Integers, kelvin: Floats, uncertainty: float) -> None:
         self.uncertainty, self.count = self.uncertainty + uncertainty, self.count + 1
@@ -66,7 +70,7 @@ class _Sums:
 
     def shared(self, channel: Integers) -> Floats:
         """A CO₂ channel follows the air's temperature. In the window the skin's is fitted."""
-        sensed = in_band(channel_wavenumber(channel), "carbon_dioxide")
+        sensed = in_band(self.instrument.wavenumber(channel), "carbon_dioxide")
         return np.where(sensed, self.uncertainty / max(self.count, 1), np.nan)
 
 
@@ -74,27 +78,41 @@ def radiance_statistics(rows: Iterable[Row]) -> "Dataset":
     """In K at the calculated radiance, by group and channel.
 
     The bias by channel that each assessment's policy had added is taken off again, so that
-    assessments under different policies can be pooled.
+    assessments under different policies can be pooled. Channels of two instruments cannot, so only
+    the one with the most spectra is reported.
     """
-    sums: dict[tuple[str, bool], _Sums] = defaultdict(_Sums)
-    seen, simulated = np.zeros(CHANNEL_COUNT + 1, bool), False
+    every: dict[Instrument, dict[tuple[str, bool], _Sums]] = {
+        one: defaultdict(partial(_Sums, one)) for one in INSTRUMENTS.values()
+    }
+    seen = {one: np.zeros(one.channel_count + 1, bool) for one in every}
+    spectra, simulated = Counter[Instrument](), False
     for evidence, launch, site, sonde_type, decision, uncertainty in (Row(*row) for row in rows):
         if "observed" not in evidence:
             continue
-        channel, kelvin = _residuals(evidence)
-        seen[channel], simulated = True, simulated or bool(evidence.attrs.get("simulated"))
+        instrument = INSTRUMENTS[evidence.attrs.get("instrument", IASI.label)]
+        channel, kelvin = _residuals(evidence, instrument)
+        spectra[instrument] += 1
+        seen[instrument][channel] = True
+        simulated |= bool(evidence.attrs.get("simulated"))
         for group in (_EVERYTHING, f"site {site}", f"sonde type {sonde_type or 'unknown'}"):
             for accepted in {False, decision == "accept"}:
-                sums[group, accepted].add(launch, channel, kelvin, uncertainty)
-    channel, common = np.flatnonzero(seen), Table()
+                every[instrument][group, accepted].add(launch, channel, kelvin, uncertainty)
+    instrument = max(spectra, key=spectra.__getitem__, default=IASI)
+    sums, channel, common = every[instrument], np.flatnonzero(seen[instrument]), Table()
     groups = sorted({group for group, _ in sums})
     if len(channel):
-        common.add("wavenumber", channel_wavenumber(channel), "cm-1", "wavenumber", ("channel",))
-        common.add("channel", channel, "1", "IASI's channel, from 1", ("channel",))
+        common.add("wavenumber", instrument.wavenumber(channel), "cm-1", "wavenumber", ("channel",))
+        common.add("channel", channel, "1", f"{instrument.name}'s channel, from 1", ("channel",))
         common.add("group", groups, "", "all pairs, a site or a sonde type", ("group",))
     tables = [
         _table([sums[group, accepted] for group in groups], channel) for accepted in (False, True)
     ]
+    if others := spectra.total() - spectra[instrument]:
+        for table in tables:
+            table.statements.append(
+                f"These are the channels of {instrument.label}. Spectra on other channels "
+                f"({others} of {spectra.total()}) are left out."
+            )
     return dataset_of(
         common,
         tables,
@@ -102,6 +120,7 @@ def radiance_statistics(rows: Iterable[Row]) -> "Dataset":
         title="Observed minus calculated radiances" + (" (simulated data)" if simulated else ""),
         source=f"sondeval {__version__}",
         method="radiance",
+        instrument=instrument.label,
         simulated=int(simulated),
         sondeval_statistics_version=1,
     )
@@ -111,9 +130,10 @@ def proposed_bias(statistics: "Dataset") -> list[list[float]]:
     """A value for the policy's ``channel_bias_k``; empty where there are too few cases.
 
     It is the accepted pairs' mean, in the CO₂ and window channels whose interval excludes zero.
-    The water band is never proposed, because a sonde's dry bias shows there.
+    The water band is never proposed, because a sonde's dry bias shows there. Nor is anything
+    for another instrument than IASI, whose channels the setting numbers.
     """
-    if "bias" not in statistics:
+    if "bias" not in statistics or statistics.attrs.get("instrument", IASI.label) != IASI.label:
         return []
     found = statistics.sel(selection="accepted", group=_EVERYTHING)
     clear = (found.bias_lower.values > 0) | (found.bias_upper.values < 0)
@@ -125,14 +145,15 @@ def proposed_bias(statistics: "Dataset") -> list[list[float]]:
     return [[channel, round(kelvin, 3)] for channel, kelvin in chosen]
 
 
-def _residuals(evidence: "Dataset") -> tuple[Integers, Floats]:
+def _residuals(evidence: "Dataset", instrument: Instrument) -> tuple[Integers, Floats]:
     wavenumber, observed, calculated = (
         evidence[name].values.astype(float) for name in ("wavenumber", "observed", "calculated")
     )
     # Noise can make a radiance negative, so it has no brightness temperature of its own.
     slope = planck_slope(wavenumber, brightness_temperature(wavenumber, calculated))
-    channel = nearest_channel(wavenumber)
+    channel = instrument.channel_at(wavenumber)
     added = json.loads(evidence.attrs.get("policy", "{}")).get("channel_bias_k", ())
+    added = added if instrument == IASI else ()
     return channel, (observed - calculated) / slope + kelvins_by_channel(added, channel)
 
 
