@@ -137,7 +137,8 @@ def load_spectrum(sha256: str) -> Spectrum:
     values = _load_record(sha256)
     view = View(**values["view"] | {"time": datetime.fromisoformat(values["view"]["time"])})
     values.update(view=view, channel=values["channel"].astype(np.int64))
-    return Spectrum(**values | {"instrument": INSTRUMENTS[values.get("instrument", IASI.label)]})
+    values["instrument"] = INSTRUMENTS[values.get("instrument", IASI.label)]
+    return Spectrum(**values)
 
 
 def save_retrieved(profile: RetrievedProfile) -> str:

@@ -12,17 +12,17 @@ from sondeval.statistics.methods.radiances import proposed_bias, radiance_statis
 
 @pytest.fixture(scope="module")
 def seen(model, truth, spectrum):
-    return simulate(truth, spectrum.view, noise_seed=1, model=model.seen_by(CRIS))
+    return simulate(truth.scene, spectrum.view, noise_seed=1, model=model.seen_by(CRIS))
 
 
 def test_the_correction_is_the_sum_of_iasis(model, truth):
     _, matrix = blending_matrix(CRIS, model.channel)
-    expected, ours = matrix @ model.corrected_radiance(truth), model.seen_by(CRIS)
-    assert ours.corrected_radiance(truth) == pytest.approx(expected, rel=1e-5)
+    expected, ours = matrix @ model.corrected_radiance(truth.scene), model.seen_by(CRIS)
+    assert ours.corrected_radiance(truth.scene) == pytest.approx(expected, rel=1e-5)
     few = ours.select(ours.channel[300:320])
-    assert few.corrected_radiance(truth) == pytest.approx(expected[300:320], rel=1e-5)
-    plain = few.calibration.scaled(0).corrected(few.wavenumber, few.response(truth))
-    assert plain == pytest.approx(few.radiance(truth), rel=1e-6)
+    assert few.corrected_radiance(truth.scene) == pytest.approx(expected[300:320], rel=1e-5)
+    plain = few.calibration.scaled(0).corrected(few.wavenumber, few.response(truth.scene))
+    assert plain == pytest.approx(few.radiance(truth.scene), rel=1e-6)
 
 
 def test_a_dry_sonde_is_rejected_in_the_name_of_cris(sonde, seen):
