@@ -6,7 +6,6 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from collocations.models import Footprint, Matchup
-from harness.made_files import sounding_file, spectrum_file
 from reports.scheduled.documents.content import matchups_of
 from sondeval import CRIS
 from sondeval.formats.iasi.spectrum_table import write_spectrum_table
@@ -27,8 +26,9 @@ def test_the_real_pair_reaches_a_verdict_page(shared, send, client, reader):
     assert client.get(f"/api/v1/matchups/{matchup.pk}/residuals/").status_code == 200
 
 
-def test_two_sounders_are_kept_apart_unless_pooling_is_asked_for(send, client, reader, tmp_path):
-    send(spectrum_file())
+def test_two_sounders_are_kept_apart_unless_pooling_is_asked_for(
+    matchup, send, client, reader, tmp_path
+):
     iasi = Footprint.objects.get().spectrum()
     every = np.arange(iasi.channel[0], iasi.channel[-1] + 1)
     channel, matrix = blending_matrix(CRIS, every)
@@ -36,14 +36,13 @@ def test_two_sounders_are_kept_apart_unless_pooling_is_asked_for(send, client, r
     other = replace(iasi, channel=channel, radiance=radiance, instrument=CRIS, platform="NOAA-20")
     write_spectrum_table(other, tmp_path / "cris.csv")
     send((tmp_path / "cris.csv").read_bytes())
-    send(sounding_file())
     assert Footprint.objects.get(granule__instrument="CrIS").spectrum().instrument == CRIS
 
     def taken(**choice):
         selection = Selection.of(
             Ensemble.objects.create(name=str(choice), simulated=True, **choice), timezone.now()
         )
-        counted = matchups_of(EnsembleRun(selection=asdict(selection), simulated=True))
+        counted = matchups_of(EnsembleRun(selection=asdict(selection)))
         assert {row["id"] for row in selection.matchups()} == {one.pk for one in counted}
         return sorted(one.instrument for one in counted)
 
