@@ -24,6 +24,7 @@ MATCHUP_COLUMNS = {
     **{name: f"verdict__assessment__{name}" for name in _ASSESSED.split()},
     **{name: name for name in ("simulated", "withdrawn", "changed_at")},
     "cause": "verdict__cause",
+    "instrument": "instrument",
 }
 PROFILE_COLUMNS = (
     "pressure_hpa",

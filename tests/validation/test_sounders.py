@@ -50,6 +50,7 @@ def test_two_sounders_are_kept_apart_unless_pooling_is_asked_for(
     assert taken(instrument="CrIS") == ["CrIS"]
     assert taken(instrument="") == ["CrIS", "IASI"]
     client.force_login(reader)
+    assert b",CrIS" in client.get("/api/v1/matchups/?format=csv").getvalue()
     for route in ("matchups", "granules", "footprints"):
         assert len(client.get(f"/api/v1/{route}/?instrument=CrIS").json()["results"]) == 1
 
