@@ -1,4 +1,4 @@
-# Settings go in a file named .env beside this one. See docs/running.md.
+# Settings go in a file named .env beside this one. See docs/how-to/running.md.
 x-sondeval: &sondeval
   build: .
   restart: unless-stopped

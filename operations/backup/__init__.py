@@ -1,4 +1,4 @@
-"""Everything that the service holds, as one zip file. docs/stored-data.md has its layout."""
+"""Everything that the service holds, as one zip file. docs/how-to/stored-data.md has its layout."""
 
 VERSION = 1
 MANIFEST = "manifest.json"

@@ -13,7 +13,7 @@ _AVERAGES = ("weighted", "plain")
 
 @dataclass(frozen=True)
 class Policy:
-    """docs/adequacy.md gives the meaning of each setting, and the reason for its default."""
+    """docs/concepts/adequacy.md explains each setting and its default."""
 
     # The decision
     threshold: float = 1.4

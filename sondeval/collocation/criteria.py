@@ -28,7 +28,7 @@ _ROUNDING_KM = 1e-6
 
 @dataclass(frozen=True)
 class Criteria:
-    """docs/collocation.md gives the meaning of each setting. None is no restriction."""
+    """docs/concepts/collocation.md explains each setting. None is no restriction."""
 
     radius_km: float = 50.0
     window_minutes: float = 120.0

@@ -192,4 +192,4 @@ def _recognised(
     if member.cut_off:
         raise InputError("the archive is cut off")
     kind = "this kind of netCDF or HDF5 file" if netcdf.is_netcdf(source) else "the format"
-    raise InputError(f"{kind} is unknown, or the file is cut off; see the list in docs/formats.md")
+    raise InputError(f"{kind} is unknown, or the file is cut off; see docs/reference/formats.md")

@@ -1,4 +1,4 @@
-"""The netCDF file of calculated radiances and Jacobians. docs/other-models.md has the layout."""
+"""The netCDF file of calculated radiances and Jacobians: docs/how-to/other-models.md."""
 
 from pathlib import Path
 

@@ -1,1 +1,1 @@
-"""How good a retrieval is, from an ensemble of pairs. docs/statistics.md gives the methods."""
+"""How good a retrieval is, from an ensemble of pairs: docs/concepts/statistics.md."""

@@ -15,18 +15,20 @@ def test_the_documented_example_runs(sonde, spectrum, tmp_path, monkeypatch, cap
     monkeypatch.chdir(tmp_path)
     write_sounding_table(sonde, "sounding.csv")
     write_spectrum_table(spectrum, "spectrum.csv")
-    (example,) = re.findall(r"```python\n(.*?)```", (DOCS / "library.md").read_text("utf-8"), re.S)
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (DOCS / "reference/library.md").read_text("utf-8"), re.S
+    )
     exec(example, {})
     assert capsys.readouterr().out.startswith("accept\nwithin_retrieval_error")
     assert (tmp_path / "evidence.nc").stat().st_size > 0
 
 
 def test_every_public_name_is_documented():
-    text = (DOCS / "library.md").read_text("utf-8")
+    text = (DOCS / "reference/library.md").read_text("utf-8")
     assert [name for name in sondeval.__all__ if f"`{name}" not in text] == []
 
 
 @pytest.mark.parametrize("setting", fields(sondeval.Policy), ids=lambda field: field.name)
 def test_every_setting_is_documented_with_its_default(setting):
     shown = f"{setting.default:g}" if setting.type is float else str(setting.default).lower()
-    assert f"| `{setting.name}` | {shown} |" in (DOCS / "adequacy.md").read_text("utf-8")
+    assert f"| `{setting.name}` | {shown} |" in (DOCS / "concepts/adequacy.md").read_text("utf-8")

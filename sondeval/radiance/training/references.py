@@ -46,7 +46,7 @@ class Reference:
 
 
 def read_reference(path: Path) -> Reference:
-    """The layout is in docs/forward-model.md."""
+    """The layout is in docs/concepts/forward-model.md."""
     with naming(path):
         try:
             with checked.opened(path) as file:

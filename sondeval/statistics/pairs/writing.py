@@ -1,4 +1,4 @@
-"""Write the pairs file. docs/statistics.md lists its variables."""
+"""Write the pairs file. docs/concepts/statistics.md lists its variables."""
 
 import pickle
 import tempfile

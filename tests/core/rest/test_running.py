@@ -13,7 +13,7 @@ from harness.running import Service, command, in_shell, installation, wait_for
 
 pytestmark = pytest.mark.slow
 
-MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "reference" / "api.md"
 
 
 @pytest.fixture(scope="module")

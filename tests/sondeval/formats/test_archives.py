@@ -139,7 +139,7 @@ def test_cf_profiles_in_each_layout(saved, layout):
 
 
 def test_an_unknown_file_gets_one_short_sentence(saved):
-    with pytest.raises(InputError, match=r"docs/formats\.md") as refusal:
+    with pytest.raises(InputError, match=r"docs/reference/formats\.md") as refusal:
         read_file(saved("Dear colleague,\nthe balloon burst.\n"))
     assert len(refusal.value.cause) < 100
 
