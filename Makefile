@@ -9,10 +9,16 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 	$(BIN)/pytest -n $(PROCESSES) --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-all check
+.PHONY: run manual test test-all check
 
-run: .venv/installed
+run: manual
 	@exec $(BIN)/sondeval serve --demo --port $(PORT)
+
+manual: reports/manual/index.html
+
+reports/manual/index.html: .venv/installed mkdocs.yml \
+		$(shell find docs tools/manual_theme sondeval -type f ! -path '*/__pycache__/*')
+	@$(BIN)/mkdocs build --quiet
 
 test: .venv/installed
 	$(PYTEST) -m "not slow" $(TESTS)

@@ -82,6 +82,9 @@ def check_pages(url: str, password: str) -> None:
         assets = re.findall(r'"(/static/[^"]+)"', get(page))
         assert assets, page
         assert all(map(get, assets))
+    assert "sondeval manual" in get("/docs/")
+    assert 'id="sondeval.assess"' in get("/docs/reference/library.html")
+    assert all(get(f"/docs/{name}") for name in ("manual.css", "search/main.js", "flight.csv"))
 
 
 def main(python: str) -> None:

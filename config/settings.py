@@ -1,10 +1,11 @@
-"""Everything that differs between installations comes from the environment: docs/running.md."""
+"""What differs between installations comes from the environment: docs/reference/settings.md."""
 
 import logging
 import os
 import re
 from datetime import timedelta
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -84,6 +85,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "reports.pages.manual.link",
             ]
         },
     }
@@ -131,6 +133,7 @@ if _bucket := _env.str("SONDEVAL_S3_BUCKET", ""):
     }
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [("plotly", str(files("plotly") / "package_data"))]
+MANUAL_ROOT = Path(str(files("reports"))) / "manual"
 WHITENOISE_USE_FINDERS = True  # so that an installation needs no collectstatic
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 

@@ -8,6 +8,7 @@ from reports.pages import (
     invitations,
     launch_lists,
     launches,
+    manual,
     matchups,
     overpasses,
     reports,
@@ -45,4 +46,6 @@ urlpatterns = [
     path("runs/<id:pk>/bias/", ensembles.propose_bias, name="propose-bias"),
     path("reports/", reports.report_list, name="reports"),
     path("reports/<id:pk>/", reports.report_page, name="report"),
+    path("docs/", manual.manual, name="manual"),
+    path("docs/<path:path>", manual.manual, name="manual-page"),
 ]

@@ -34,7 +34,8 @@ def assess(
 ) -> Assessment:
     """Decide whether ``sounding`` is good enough, and near enough, to validate ``spectrum``.
 
-    The model and the noise default to those shipped, the emissivity to the footprint's surface.
+    The model and the noise default to those shipped, the emissivity to the footprint's surface. It
+    does not check that the two are near each other.
     """
     policy, spectrum, view = policy or Policy(), apodised(spectrum), spectrum.view
     model = (model or load_fast_model()).seen_by(spectrum.instrument)

@@ -23,7 +23,10 @@ def _variable(
 
 
 def evidence_dataset(assessment: Assessment) -> "xarray.Dataset":
-    """Variables of steps that were not reached are absent."""
+    """An assessment's evidence as a CF dataset.
+
+    Variables of steps that were not reached are absent.
+    """
     import xarray  # slow to import, and a bare decision does not need it
 
     variables = _profile(assessment) | _radiances(assessment) | _state(assessment)

@@ -13,7 +13,10 @@ _AVERAGES = ("weighted", "plain")
 
 @dataclass(frozen=True)
 class Policy:
-    """docs/concepts/adequacy.md explains each setting and its default."""
+    """The adequacy test's settings.
+
+    docs/concepts/adequacy.md explains each setting and its default.
+    """
 
     # The decision
     threshold: float = 1.4

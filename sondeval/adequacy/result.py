@@ -15,6 +15,8 @@ from sondeval.spectra.instruments import IASI, Instrument
 
 
 class Decision(StrEnum):
+    """The adequacy test's answer. Each is also a string."""
+
     ACCEPT = "accept"
     REJECT = "reject"
     INCONCLUSIVE = "inconclusive"
@@ -63,7 +65,10 @@ def cause_of(decision: str, codes: Iterable[str]) -> Cause | None:
 
 @dataclass(frozen=True)
 class Reason:
-    """``code`` is for programs and stays as it is; ``message`` is for people."""
+    """One ground for a decision.
+
+    ``code`` is for programs and stays as it is; ``message`` is for people.
+    """
 
     code: str
     message: str
@@ -160,9 +165,10 @@ class StateEvidence:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """The evidence is None from the step at which a test could not go on.
+    """The adequacy test's decision, with its cause, reasons and evidence.
 
-    ``explanations`` has twice the log of each one's odds against there being nothing wrong.
+    The evidence is None from the step at which a test could not go on. ``explanations`` has twice
+    the log of each one's odds against there being nothing wrong.
     """
 
     decision: Decision

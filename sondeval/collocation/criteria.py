@@ -28,7 +28,10 @@ _ROUNDING_KM = 1e-6
 
 @dataclass(frozen=True)
 class Criteria:
-    """docs/concepts/collocation.md explains each setting. None is no restriction."""
+    """The settings of collocation. ``CRITERIA_PRESETS`` holds the papers' by name.
+
+    docs/concepts/collocation.md explains each setting. None is no restriction.
+    """
 
     radius_km: float = 50.0
     window_minutes: float = 120.0

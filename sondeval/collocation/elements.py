@@ -46,7 +46,10 @@ _SIGNS = re.compile(r"^\s*1 +\d{5}[A-Z] .*\n\s*2 +\d{5} |\bRA_OF_ASC_NODE\b", re
 
 @dataclass(frozen=True)
 class Elements:
-    """SGP4's mean elements under their names in OMM: revolutions a day, and degrees."""
+    """One satellite's orbit at one epoch.
+
+    SGP4's mean elements under their names in OMM: revolutions a day, and degrees.
+    """
 
     platform: str
     epoch: datetime
@@ -93,7 +96,10 @@ def looks_like_elements(head: bytes) -> bool:
 
 
 def read_elements(path: str | PathLike[str]) -> list[Elements]:
-    """The sets of the satellites that carry a sounder. Those of all others are passed over."""
+    """Read orbital elements, as two-line text or as OMM in CSV or JSON.
+
+    Satellites that carry no sounder are passed over.
+    """
     with naming(path):
         text = decode(Path(path).read_bytes()).text
         if text.lstrip().startswith(("[", "{")):

@@ -88,7 +88,10 @@ def _solar_zenith_angles(views: Views) -> Floats:
 
 
 def collocate(sounding: Sounding, views: Views, criteria: Criteria) -> list[tuple[int, Separation]]:
-    """Rows of ``views`` with their separations, the nearest first and degraded footprints last."""
+    """The footprints that meet the criteria for a sounding.
+
+    Rows of ``views`` with their separations, the nearest first and degraded footprints last.
+    """
     distance, seconds = from_launch(sounding, views)
     first, last = criteria.period(sounding, criteria.waypoints(sounding))
     reachable = (distance <= criteria.reach(sounding)[0]) & (seconds >= first) & (seconds <= last)

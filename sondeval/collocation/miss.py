@@ -18,11 +18,12 @@ _DISTANT_CANDIDATES = 100
 
 @dataclass(frozen=True)
 class Miss:
-    """``separation`` and ``row`` are the nearest miss's, and None with the code ``no_data``.
+    """Why a launch has no matchup.
 
-    The other codes are ``too_far``, ``too_late``, ``too_early``, ``cloudy``, ``too_oblique``,
-    ``wrong_surface``, ``wrong_daylight``, ``degraded``, and ``matched`` if nothing was missed.
-    The service adds the ``launch_time`` that would have had a matchup.
+    ``separation`` and ``row`` are the nearest miss's, and None with the code ``no_data``. The other
+    codes are ``too_far``, ``too_late``, ``too_early``, ``cloudy``, ``too_oblique``,
+    ``wrong_surface``, ``wrong_daylight``, ``degraded``, and ``matched`` if nothing was missed. The
+    service adds the ``launch_time`` that would have had a matchup.
     """
 
     code: str
@@ -33,6 +34,7 @@ class Miss:
 
 
 def explain_miss(sounding: Sounding, views: Views, criteria: Criteria) -> Miss:
+    """Why no footprint meets the criteria, and which came nearest."""
     distance, seconds = from_launch(sounding, views)
     first, last = criteria.period(sounding, criteria.waypoints(sounding))
     outside = np.abs(seconds - seconds.clip(first, last))

@@ -32,7 +32,10 @@ _FRESH_DAYS = 14
 
 @dataclass(frozen=True)
 class Overpass:
-    """``time`` is that of the closest approach. ``rank`` is 1 for the pass nearest the zenith."""
+    """One pass of a satellite over a place.
+
+    ``time`` is that of the closest approach. ``rank`` is 1 for the pass nearest the zenith.
+    """
 
     platform: str
     instrument: str
@@ -77,7 +80,10 @@ def overpasses(
 
 
 class Orbits:
-    """The satellites' tracks through a period. Each moment takes the elements nearest to it."""
+    """``Orbits(elements, start, days).over(latitude, longitude)`` is quick for many places.
+
+    The satellites' tracks through a period. Each moment takes the elements nearest to it.
+    """
 
     def __init__(self, elements: Iterable[Elements], start: datetime, days: float = 7) -> None:
         if start.tzinfo is None or not 1957 <= start.year < 2200:

@@ -8,7 +8,10 @@ from sondeval.geometry import distance_km
 
 @dataclass(frozen=True)
 class Separation:
-    """``time_offset_s`` is the overpass minus the launch, or minus the balloon's passage."""
+    """How far apart a sonde and a footprint are.
+
+    ``time_offset_s`` is the overpass minus the launch, or minus the balloon's passage.
+    """
 
     distance_km: float
     time_offset_s: float

@@ -59,7 +59,10 @@ def _opened(path: _Location, keep: Keep, known: Known, first: _Formats) -> Itera
 
 
 def read_file(path: _Location, keep: Keep = keep_all, known: Known = NOTHING_KNOWN) -> Content:
-    """As :func:`open_file`, with all soundings in a tuple."""
+    """Read ``Soundings``, a ``ModelField`` or a sounder's product, in any known format.
+
+    ``keep`` is as for ``read_spectra``, and ``known`` gives what the file leaves out.
+    """
     with open_file(path, keep, known) as content:
         if isinstance(content, Soundings):
             return Soundings(content.format, tuple(content.soundings), tuple(content.warnings))
@@ -67,13 +70,17 @@ def read_file(path: _Location, keep: Keep = keep_all, known: Known = NOTHING_KNO
 
 
 def read_soundings(path: _Location, known: Known = NOTHING_KNOWN) -> tuple[Sounding, ...]:
-    """A model field gives its profile at the known position and time."""
+    """A file's soundings, ordered and checked by quality control.
+
+    A model field gives its profile at the known position and time.
+    """
     with open_soundings(path, known) as content:
         return tuple(content.soundings)
 
 
 @contextmanager
 def open_soundings(path: _Location, known: Known = NOTHING_KNOWN) -> Iterator[Soundings]:
+    """A context in which a large archive's soundings are read one at a time, as iterated."""
     first = (*FIRST_FORMATS, rtp_profiles)
     with _opened(path, lambda views: np.zeros(len(views), bool), known, first) as content:
         if isinstance(content, ModelField):
@@ -88,6 +95,7 @@ def open_soundings(path: _Location, known: Known = NOTHING_KNOWN) -> Iterator[So
 
 
 def read_spectra(path: _Location, keep: Keep = keep_all) -> Spectra:
+    """A file's spectra. ``keep`` is given ``Views``, and returns a mask of those to hold."""
     with open_file(path, keep) as content:
         spectra = getattr(content, "spectra", content)
     if not isinstance(spectra, Spectra):

@@ -21,7 +21,10 @@ class ContradictionError(InputError):
 
 @dataclass(frozen=True)
 class Known:
-    """Fills only what a file lacks. Times are UTC, and ``date`` is the launch's."""
+    """What you know of a launch, where its file leaves it out.
+
+    It never overrides the file. Times are UTC, and ``date`` is the launch's.
+    """
 
     launch_time: dt.datetime | None = None
     date: dt.date | None = None

@@ -23,8 +23,9 @@ _WIDEST_STEP = 12 * _HOUR
 
 @dataclass(frozen=True, eq=False)
 class ModelField:
-    """``variables`` are named and scaled as in a sounding: (time, level, latitude, longitude).
+    """A weather model on its grid, such as ERA5. ``profile`` gives a ``Sounding`` from it.
 
+    ``variables`` are named and scaled as in a sounding: (time, level, latitude, longitude).
     ``seconds`` count from 1970. The horizontal axes run as in the file, either way.
     """
 

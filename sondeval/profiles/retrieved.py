@@ -18,13 +18,14 @@ PRODUCTS = (
 
 @dataclass(frozen=True, eq=False)
 class RetrievedProfile:
-    """Levels run from the top down, and NaN is missing; units are hPa, K and mol/mol.
+    """Temperature and water vapour, with the priors, errors and kernels that its product has.
 
-    ``product`` is one of :data:`PRODUCTS`. Kernels are (level, true level). Water's
-    kernel and error are in ln q. ``usable`` is False where the product's own flags say not to use
-    it, and ``flags`` then says why. The noise is the random part of the error, without smoothing.
-    ``cross_kernel`` is the response of ln q to the true temperature. The two qualities are
-    EUMETSAT's indicators: smaller is better, and it advises under 2 and under 4.
+    Levels run from the top down, and NaN is missing; units are hPa, K and mol/mol. ``product`` is
+    one of :data:`PRODUCTS`. Kernels are (level, true level). Water's kernel and error are in ln q.
+    ``usable`` is False where the product's own flags say not to use it, and ``flags`` then says
+    why. The noise is the random part of the error, without smoothing. ``cross_kernel`` is the
+    response of ln q to the true temperature. The two qualities are EUMETSAT's indicators: smaller
+    is better, and it advises under 2 and under 4.
     """
 
     product: str

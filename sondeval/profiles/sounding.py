@@ -18,18 +18,19 @@ _SONDE = re.compile(r"sonde|\b(rs|dfm|m|imet)-?\d", re.IGNORECASE)
 
 @dataclass(frozen=True, eq=False)
 class Sounding:
-    """Levels run from the top down, and NaN is missing.
+    """One flight. One that you build yourself is neither checked nor sorted.
 
-    Pressure is in hPa, temperature in K, water vapour in mol per mol of moist air, altitude in m,
-    ``elapsed`` in seconds from the launch. Uncertainties are standard (k = 1), in K and % RH.
-    ``latitude`` and ``longitude`` are the launch point's; the ``track_`` arrays follow the balloon.
+    Levels run from the top down, and NaN is missing. Pressure is in hPa, temperature in K, water
+    vapour in mol per mol of moist air, altitude in m, ``elapsed`` in seconds from the launch.
+    Uncertainties are standard (k = 1), in K and % RH. ``latitude`` and ``longitude`` are the launch
+    point's; the ``track_`` arrays follow the balloon.
 
     The ``_correlated_`` uncertainties are the part of the whole that no averaging removes. Ozone is
     in mol/mol and wind in m/s. ``identifier`` is the station's: five WMO digits where there are
     any, else its GRUAN code, IGRA identifier or call sign. ``nominal_time`` marks a launch time
     that is only the synoptic hour. ``humidity_corrected`` is None where the file does not tell
-    whether the solar dry bias has been removed. ``parts`` lists the parts of a TEMP report, such
-    as ``AB``, and ``day_and_hour`` is its ``YYGG``, such as ``2300``. ``format`` names the file
+    whether the solar dry bias has been removed. ``parts`` lists the parts of a TEMP report, such as
+    ``AB``, and ``day_and_hour`` is its ``YYGG``, such as ``2300``. ``format`` names the file
     format. ``top_up`` is a model's profile, for what the sonde did not measure.
     """
 

@@ -42,7 +42,10 @@ _OPTIONAL = ("bias", "model_error")
 
 
 def load_calculated(path: Path | str) -> SuppliedModel:
-    """For ``assess(…, model=)``, in place of the built-in model."""
+    """Read another model's radiances and Jacobians.
+
+    For ``assess(…, model=)``, in place of the built-in model.
+    """
     path = Path(path)
     with naming(path):
         with checked.opened(path) as file:

@@ -33,7 +33,7 @@ _LEAST_EMISSIVITY = 0.3  # only bare metal is lower; a table of reflectances is 
 
 @dataclass(frozen=True, eq=False)
 class Emissivity:
-    """A curve over ascending wavenumbers, held level beyond its ends."""
+    """A surface's emissivity, as a curve over ascending wavenumbers, held level beyond its ends."""
 
     wavenumber: Floats
     value: Floats
@@ -96,7 +96,10 @@ def snow_emissivity(zenith_angle: float) -> Emissivity:
 
 
 def surface_emissivity(name: str, zenith_angle: float) -> Emissivity:
-    """For one of ``SURFACES``. Only sea and snow depend on the angle."""
+    """The emissivity of a kind of surface.
+
+    For one of ``SURFACES``. Only sea and snow depend on the angle.
+    """
     if name not in SURFACES:
         raise InputError(f"there is no surface named {name!r}; use one of {', '.join(SURFACES)}")
     if name in _TYPICAL:

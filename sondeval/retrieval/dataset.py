@@ -15,7 +15,10 @@ _STATE = "T by layer in K, then ln q by layer, then the skin temperature in K"
 
 
 def retrieval_dataset(retrieval: Retrieval) -> "xarray.Dataset":
-    """One that did not converge holds its last state, and one that did not start holds none."""
+    """All of a retrieval as a CF dataset.
+
+    One that did not converge holds its last state, and one that did not start holds none.
+    """
     import xarray  # slow to import, and a bare retrieval does not need it
 
     attributes = {

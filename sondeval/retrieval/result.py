@@ -74,7 +74,10 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Retrieval:
-    """``reason`` says why it did not converge. ``estimate`` is None if it could not start."""
+    """The result of ``retrieve``, which has a ``profile`` if it converged.
+
+    ``reason`` says why it did not converge. ``estimate`` is None if it could not start.
+    """
 
     converged: bool
     iterations: int

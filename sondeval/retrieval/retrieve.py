@@ -57,7 +57,8 @@ def retrieve(
 
     In the set-up ``calbet`` the prior is a climatology, and ``first_guess`` only starts the
     iteration. In ``musica`` it is also the prior temperature. ``surface_pressure`` (hPa) defaults
-    to the first guess's, else to sea level.
+    to the first guess's, else to sea level. It does not raise for a cloudy, thin or out-of-range
+    spectrum.
     """
     _check_arguments(first_guess, surface_pressure, setup)
     spectrum, view = apodised(spectrum), spectrum.view

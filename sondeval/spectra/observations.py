@@ -115,7 +115,7 @@ class Spectra:
     """The footprints kept from one file. ``radiance`` is (footprint, channel).
 
     ``processed`` and ``version`` tell the processings of one orbit apart, where the file says.
-    ``rebuilt`` radiances come from principal-component scores.
+    ``rebuilt`` radiances come from principal-component scores. ``spectra[row]`` is a ``Spectrum``.
     """
 
     format: str

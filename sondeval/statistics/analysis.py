@@ -63,13 +63,14 @@ def analyse(
     split: str | None = None,
     against: Path | str | None = None,
 ) -> "Dataset":
-    """The results for each selection of the pairs, with levels from the top down.
+    """Run one statistical method on a pairs file, and give a CF dataset.
 
-    ``series`` are flights that show how fast the air changes, and each of ``twins`` is one
-    flight's sparse and full form. ``split`` adds the dimension ``subset``: all the pairs, and then
-    each class of them. ``against`` is another product's pairs file, to compare on the pairs that
-    both have. Where the method cannot be applied to these pairs, the result holds no figures, and
-    the attribute ``refusal`` says why.
+    The results for each selection of the pairs, with levels from the top down. ``series`` are
+    flights that show how fast the air changes, and each of ``twins`` is one flight's sparse and
+    full form. ``split`` adds the dimension ``subset``: all the pairs, and then each class of them.
+    ``against`` is another product's pairs file, to compare on the pairs that both have. Where the
+    method cannot be applied to these pairs, the result holds no figures, and the attribute
+    ``refusal`` says why.
     """
     splits = [split] if split else []
     return analyse_splits(

@@ -51,7 +51,9 @@ RULES = {
         for view in ("list", "detail")
     },
     **{f"api:{name}": (READER, NO_ONE) for name in DOWNLOADS.split()},
-    **dict.fromkeys(["api-schema", "api-docs", "metrics"], (READER, NO_ONE)),
+    **dict.fromkeys(
+        ["api-schema", "api-docs", "metrics", "manual", "manual-page"], (READER, NO_ONE)
+    ),
     **dict.fromkeys(
         ["start-run", "cancel-run", "reproduce-run", "propose-bias"], (NO_ONE, REVIEWER)
     ),
@@ -136,8 +138,12 @@ UNNAMED = {"admin:<path:object_id>/", "admin:(?P<url>.*)$"}
 
 
 @pytest.fixture
-def world(report, matchup, reader, operator, manager, reviewer, admin_user, work):
+def world(
+    report, matchup, reader, operator, manager, reviewer, admin_user, work, settings, tmp_path
+):
     """A row of every kind, and a logged-in client of every role."""
+    settings.MANUAL_ROOT = tmp_path
+    (tmp_path / "index.html").write_text("The manual")
     other = User.objects.create_user("other operator")
     other.groups.set(operator.groups.all())
     network = apps.get_model("collocations.network").objects.create(name="Network")
@@ -162,7 +168,7 @@ def world(report, matchup, reader, operator, manager, reviewer, admin_user, work
 
 def address(name, arguments, rows):
     given = {"app_label": "validation", "name": "report.pdf" if "report" in name else "radiance"}
-    given |= {"uidb64": "MQ", "token": "lapsed"}
+    given |= {"uidb64": "MQ", "token": "lapsed", "path": "index.html"}
     if name == "admin:view_on_site":
         kind = ContentType.objects.get_for_model(Site)
         given |= {"content_type_id": kind.pk, "object_id": rows["site"].pk}

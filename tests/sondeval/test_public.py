@@ -23,9 +23,12 @@ def test_the_documented_example_runs(sonde, spectrum, tmp_path, monkeypatch, cap
     assert (tmp_path / "evidence.nc").stat().st_size > 0
 
 
-def test_every_public_name_is_documented():
-    text = (DOCS / "reference/library.md").read_text("utf-8")
-    assert [name for name in sondeval.__all__ if f"`{name}" not in text] == []
+def test_every_public_function_and_class_has_a_docstring_for_the_manual():
+    public = [one for name in sondeval.__all__ if callable(one := getattr(sondeval, name))]
+    # A dataclass with none gets its signature for one.
+    assert [
+        one for one in public if (one.__doc__ or "(").partition("(")[0] in ("", one.__name__)
+    ] == []
 
 
 @pytest.mark.parametrize("setting", fields(sondeval.Policy), ids=lambda field: field.name)

@@ -110,11 +110,13 @@ def content_of(report: Report) -> Content:
 
 
 def _product(run: EnsembleRun) -> str:
-    name, versions = run.selection["product"], run.versions.get("product")
-    words = _PRODUCTS.get(name, name)
+    selection, versions = Selection(**run.selection), run.versions.get("product")
+    words = _PRODUCTS.get(selection.product, selection.product)
     if versions:
         words += f"; version{'s' * (len(versions) > 1)} {listed(list(map(str, versions)))}"
-    return f"Temperature and water vapour from {words}."
+    return (
+        f"Temperature and water vapour of {selection.instrument or 'IASI and CrIS'}, from {words}."
+    )
 
 
 def _references(sites: Sites, matchups: QuerySet[Matchup]) -> str:

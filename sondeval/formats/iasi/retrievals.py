@@ -11,7 +11,8 @@ from sondeval.spectra.observations import Spectra, Views
 class Retrievals:
     """The footprints kept from one file. Each has a profile for each product that gave one there.
 
-    ``spectra`` are those that the file itself holds, row for row.
+    ``spectra`` are those that the file itself holds, row for row. ``retrievals[row]`` is a tuple of
+    ``RetrievedProfile``.
     """
 
     format: str

@@ -28,7 +28,10 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class ErrorBudget:
-    """``height`` is each layer's, in km above the ground."""
+    """Each source of error as a term, with its spectral response and its error in humidity.
+
+    ``height`` is each layer's, in km above the ground.
+    """
 
     channel: Integers
     pressure: Floats
@@ -46,7 +49,10 @@ def error_budget(
     cirrus: Absorption = CIRRUS,
     dust: Absorption = DUST,
 ) -> ErrorBudget:
-    """Every source of table 2, about the retrieved state."""
+    """The error budget of a converged retrieval, after Borger and others (2018).
+
+    Every source of table 2, about the retrieved state.
+    """
     estimate = _converged(retrieval)
     water, sources = estimate.layout.log_water_vapour, Sources(estimate)
     gain, instrument = estimate.gain[water], estimate.problem.model.instrument

@@ -1,4 +1,9 @@
-"""Weights that mimic IASI's smoothing (Finazzi et al. 2018, eqs. 11, 12 and 19)."""
+"""Weights that mimic IASI's smoothing (Finazzi et al. 2018, eqs. 11, 12 and 19).
+
+They are normalised over the part of a profile that exists. Beside the paper's GEV there are a
+Gaussian, a sine, a rectangle, and a Gaussian in ln p. Cross-validation leaves out groups of
+launches, and refits by one Newton step.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

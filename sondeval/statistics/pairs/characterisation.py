@@ -10,10 +10,11 @@ from sondeval.retrieval.result import Retrieval
 
 
 def characterised(retrieval: Retrieval) -> RetrievedProfile | None:
-    """Its profile with the noise and the cross kernel G K_T; None unless it converged.
+    """Prepare a retrieval for the predicted scatter and an ensemble's temperature swap.
 
-    The noise is G Sε Gᵀ = A Sx (Rodgers 2000), plus the interference A Sa Aᵀ of those other
-    parts of the state that no sonde in the pairs accounts for.
+    Its profile with the noise and the cross kernel G K_T; None unless it converged. The noise is
+    G Sε Gᵀ = A Sx (Rodgers 2000), plus the interference A Sa Aᵀ of those other parts of the state
+    that no sonde in the pairs accounts for.
     """
     profile, estimate = retrieval.profile, retrieval.estimate
     if profile is None or estimate is None:

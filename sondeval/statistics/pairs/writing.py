@@ -130,10 +130,11 @@ class _Survey:
 
 
 def write_pairs(path: Path | str, quantity: str, members: Iterable[Member]) -> None:
-    """The members pass through a scratch file, so memory does not grow with their number.
+    """Write a pairs file of ``temperature`` or ``water_vapour``.
 
-    Where retrievals differ in their levels, each is interpolated to the median of the deepest
-    grids. Its kernel keeps its own true levels, so that the smoothing stays exact.
+    The members pass through a scratch file, so memory does not grow with their number. Where
+    retrievals differ in their levels, each is interpolated to the median of the deepest grids. Its
+    kernel keeps its own true levels, so that the smoothing stays exact.
     """
     kind, survey = quantity_named(quantity), _Survey()
     with tempfile.TemporaryFile() as spool:
