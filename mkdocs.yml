@@ -23,6 +23,7 @@ plugins:
             show_signature_annotations: true
             separate_signature: true
             heading_level: 2
+            members_order: [__all__, source]
             filters: ["!^_", "^__version__$"]
             docstring_style: null
 hooks: [tools/manual_theme/roles.py]

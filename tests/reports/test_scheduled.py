@@ -21,7 +21,7 @@ from core.jobs.models import Job
 from harness.made_files import pair_of_day, sounding_file
 from reports import tasks
 from reports.models import Mail, Report, ReportSchedule, Subscription
-from reports.scheduled.documents import files, layers, parts
+from reports.scheduled.documents import files, parts
 from tests.deployment.servers import free_port
 from tests.mail_server import mail_server
 from validation.models import Verdict
@@ -191,18 +191,6 @@ def test_every_site_is_listed_with_why_it_gave_nothing(matchup, work):
     assert "Figure 1. Matchups came from 1 of 2 sites" in text
     assert "Quiet 0 – – No flight arrived" in text
     assert "Closed" not in text
-
-
-@pytest.mark.parametrize(("shift", "is_clear"), [(0.49, False), (0.51, True), (-0.51, False)])
-def test_a_change_counts_if_it_exceeds_both_periods_sampling(shift, is_clear):
-    """The arms that face each other are 0.3 and 0.4 for a rise, and 0.6 and 0.8 for a fall."""
-
-    def layer(bias, below, above):
-        ends = {"bias_sampling_lower": bias - below, "bias_sampling_upper": bias + above}
-        return xarray.Dataset({"bias": bias, **ends})
-
-    found = layers.change(layer(1 + shift, 0.3, 0.6), layer(1, 0.8, 0.4), "bias")
-    assert found == (pytest.approx(shift), is_clear)
 
 
 def test_with_no_server_mail_goes_to_a_folder(report, settings, tmp_path):

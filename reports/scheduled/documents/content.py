@@ -91,7 +91,8 @@ def content_of(report: Report) -> Content:
     previous = report.previous
     before = Layers.of(previous.run) if previous and now else {}
     facts |= {"Against": _references(sites, matchups), "Pairs": _pairs(run)}
-    findings += [one.finding() for one in now.values()] or [_too_few(run)]
+    product = "sondeval's own retrieval" if selection.product == "sondeval" else selection.product
+    findings += [one.finding(product) for one in now.values()] or [_too_few(run)]
     findings.append(_decisions(sites, rejections, run))
     summary: list[Block] = []
     if now:

@@ -53,19 +53,19 @@ class Layers:
     def requirement(self) -> str:
         return f"{float(self.figures.requirement):g} {self.figures.rms.units}"
 
-    def finding(self) -> str:
+    def finding(self, product: str) -> str:
         one = self.figures
         verdicts = one.meets_requirement.values
         counts = [
             f"{words} in {counted(int((verdicts == verdict).sum()), 'layer')}"
-            for verdict, words in _VERDICTS.items()
+            for verdict, words in ((1, "passes"), (-1, "fails"), (0, "is undecided"))
             if verdict in verdicts
         ]
         text = (
-            f"{self.words.capitalize()}, in {counted(len(verdicts), 'layer')} from "
-            f"{float(one.bottom_pressure.max()):.0f} to {float(one.top_pressure.min()):.0f} hPa: "
-            f"the bias is {self._range('bias', '+')} and the RMS {self._range('rms')}. Against "
-            f"the required {self.requirement}, the RMS is {listed(counts)}."
+            f"{self.words.capitalize()} from {product}, in {counted(len(verdicts), 'layer')} "
+            f"from {float(one.bottom_pressure.max()):.0f} to {float(one.top_pressure.min()):.0f} "
+            f"hPa: the bias is {self._range('bias', '+')} and the RMS {self._range('rms')}. "
+            f"Against the required {self.requirement}, the RMS {listed(counts)}."
         )
         if np.isfinite(self.smoothed_scatter):
             text += (
