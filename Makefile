@@ -37,4 +37,6 @@ check: .venv/installed
 	$(PYTHON) -m venv .venv
 	@echo "Installing the dependencies takes a minute or two."
 	$(BIN)/pip install --quiet --no-compile --disable-pip-version-check --constraint requirements.txt --editable '.[dev]'
+	@# Compiled here, the forward model is not compiled by several processes at once.
+	@$(BIN)/python -c 'import sondeval, sondeval.simulation.sodankyla as demo; sondeval.assess(demo.truth(), demo.spectrum())'
 	@touch $@

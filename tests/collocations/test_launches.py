@@ -121,6 +121,7 @@ def test_no_real_launch_joins_a_simulated_site(send):
     assert Site.objects.get(simulated=False).launches.count() == 1
 
 
+@pytest.mark.slow
 def test_both_real_lists_import_into_one_set_of_sites(shared, send_real):
     def run(name, *options):
         path, out = shared / "sondes/lists" / name, StringIO()

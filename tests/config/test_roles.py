@@ -204,6 +204,7 @@ def test_every_route_has_a_rule():
     assert {name for name, _ in routes(get_resolver().url_patterns)} == set(RULES) | UNNAMED
 
 
+@pytest.mark.slow
 def test_every_route_against_every_role(world):
     people, wrong = clients(world), []
     for name, arguments in routes(get_resolver().url_patterns):
@@ -234,6 +235,7 @@ def test_a_token_has_its_users_rights_and_a_read_only_one_writes_nothing(world, 
                 assert is_let_in(client, "post", path, headers=headers) == (expected and can_write)
 
 
+@pytest.mark.slow
 def test_every_admin_action_against_every_role(world, rf):
     """Someone who may see the whole admin, and do nothing, is tried too."""
     viewer = User.objects.create_user("viewer", is_staff=True)
@@ -249,6 +251,7 @@ def test_every_admin_action_against_every_role(world, rf):
     assert found == ACTIONS
 
 
+@pytest.mark.slow
 def test_a_post_with_no_csrf_token_is_refused_everywhere(world):
     client = Client(enforce_csrf_checks=True)
     client.force_login(world.users["admin"])

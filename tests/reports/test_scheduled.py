@@ -124,6 +124,7 @@ def test_an_empty_period_says_so_and_is_not_mailed(matchup, work):
         assert "This period is empty: no sounding of it has arrived." in pdf_text(report)
 
 
+@pytest.mark.slow
 def test_mail_is_tried_until_it_is_taken_and_then_never_again(report, inbox, settings):
     def send_after(hours):
         with at(timezone.now() + timedelta(hours=hours)):
@@ -147,6 +148,7 @@ def test_mail_is_tried_until_it_is_taken_and_then_never_again(report, inbox, set
     assert attached == {report.download_name(name): content(report, name) for name in fitting}
 
 
+@pytest.mark.slow
 def test_a_message_stays_under_two_megabytes_and_links_to_the_rest(report, inbox):
     sizes = {"report.pdf": 1_399_000, "report.html": 2000, "matchups.csv": 1000}
     kept = {name: storage.keep("reports", ContentFile(bytes(n))) for name, n in sizes.items()}
@@ -159,6 +161,7 @@ def test_a_message_stays_under_two_megabytes_and_links_to_the_rest(report, inbox
     assert f"/api/v1/reports/{report.pk}/files/report.html" in message.get_body().get_content()
 
 
+@pytest.mark.slow
 def test_of_a_backlog_only_the_latest_period_with_matchups_is_mailed(matchup, send, monkeypatch):
     def catch_up(days):
         with at(matchup.time + timedelta(days=days)):
@@ -180,6 +183,7 @@ def test_of_a_backlog_only_the_latest_period_with_matchups_is_mailed(matchup, se
     assert catch_up(days=4) == [timedelta(days=3)], "no server has taken the earlier one"
 
 
+@pytest.mark.slow
 def test_every_site_is_listed_with_why_it_gave_nothing(matchup, work):
     Site.objects.create(name="Quiet", latitude=-45, longitude=170, simulated=True)
     Site.objects.create(name="Closed", simulated=True, retired=True)
@@ -193,6 +197,7 @@ def test_every_site_is_listed_with_why_it_gave_nothing(matchup, work):
     assert "Closed" not in text
 
 
+@pytest.mark.slow
 def test_with_no_server_mail_goes_to_a_folder(report, settings, tmp_path):
     settings.EMAIL_BACKEND, settings.SONDEVAL_HOME = production.EMAIL_BACKEND, tmp_path
     tasks.send_mail.run()
@@ -202,6 +207,7 @@ def test_with_no_server_mail_goes_to_a_folder(report, settings, tmp_path):
     assert email.message_from_bytes(path.read_bytes())["To"] == "a@example.org"
 
 
+@pytest.mark.slow
 def test_a_report_that_failed_is_shown_and_can_be_retried(matchup, work, admin_client):
     ReportSchedule.objects.create(
         name="A", starts_at=matchup.time, simulated=True, recipients="a@example.org"
@@ -217,6 +223,7 @@ def test_a_report_that_failed_is_shown_and_can_be_retried(matchup, work, admin_c
     assert (Report.objects.get().error, Mail.objects.count()) == ("", 1)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_the_report_and_its_mail(matchup, work, inbox):
     Site.objects.update(name=HOSTILE)
     ReportSchedule.objects.create(

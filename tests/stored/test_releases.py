@@ -39,7 +39,7 @@ def test_there_is_a_release_to_open():
     assert RELEASES
 
 
-@pytest.mark.parametrize("way", ["folder", "backup"])
+@pytest.mark.parametrize("way", ["folder", pytest.param("backup", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.parent.name)
 def test_it_opens_whole(release, way, tmp_path):
     with tarfile.open(release) as archive:

@@ -91,6 +91,7 @@ def test_a_run_is_frozen_and_gives_the_same_bytes_again(ensemble, matchup, work,
     assert new.results != first.results
 
 
+@pytest.mark.slow
 def test_a_run_makes_no_query_for_each_matchup(ensemble, send):
     def queries():
         run = runs.start(ensemble)

@@ -76,7 +76,9 @@ def test_a_simulated_cloud_is_found(simulated, run_json, sounding_file, tmp_path
     data = run_json("assess", "--sounding", sounding_file, "--spectrum", tmp_path / "out.csv")
     assert data["cause"] == "cloud"
     assert data["cloud_pressure_hpa"] == pytest.approx(400, abs=30)
-    assert data["cloud_amount"] == pytest.approx(0.5 * (1 - np.exp(-1.15)), rel=0.15)
+    assert data["cloud_amount"] == pytest.approx(
+        0.5 * (1 - np.exp(-1 / np.cos(np.radians(40)))), rel=0.15
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from sondeval import InputError, read_file
 from tests.sondeval import fuzz
 
 
+@pytest.mark.slow
 def test_no_mutant_raises_anything_but_an_input_error():
     done = subprocess.run(
         [sys.executable, "-m", fuzz.__name__, "--seed", "0", "--cases", "10"],

@@ -36,6 +36,7 @@ def test_the_truth_is_found_from_climatology(retrieval, truth):
     assert retrieval.profile.simulated
 
 
+@pytest.mark.slow
 def test_errors_agree_with_sx_over_many_climates():
     found = np.array([errors(*case, (550, 400, 250)) for case in simulated_cases(24, seed=5)])
     for error, sigma in (found[:, 0], found[:, 1]), (found[:, 2], found[:, 3]):
