@@ -7,6 +7,7 @@ as they came.
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from types import ModuleType
@@ -79,6 +80,14 @@ def _arguments(words: Sequence[str]) -> argparse.Namespace:
 
 def main(words: Sequence[str] | None = None) -> int:
     try:
+        return _run(words)
+    except BrokenPipeError:  # whoever reads the output, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run(words: Sequence[str] | None) -> int:
+    try:
         arguments = _arguments(sys.argv[1:] if words is None else words)
         report: Report = arguments.run(arguments)
     except InputError as error:
@@ -93,6 +102,7 @@ def main(words: Sequence[str] | None = None) -> int:
         encoding = sys.stdout.encoding or "utf-8"
         for line in report.lines:
             print(printable(line).encode(encoding, "backslashreplace").decode(encoding))
+    sys.stdout.flush()
     for problem in report.problems:
         _fail(problem)
     return report.exit_code
