@@ -167,6 +167,7 @@ def measure(client: Any, path: str) -> tuple[float, int]:
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
 
+    connection.queries_log.clear()  # once full, it would count no more
     with CaptureQueriesContext(connection) as statements:
         start = time.perf_counter()
         response = client.get(path)

@@ -31,7 +31,9 @@ def decide(
         reasons += _cold_skin(result, view)
     top = max(result.cloud_tops, key=lambda top: top.evidence)
     needed = policy.cloud_evidence * (2 if top.amount < _THICK else 1)
-    if cloud - max(reference, 0) > (0 if reasons else needed):
+    # Before a pair is accepted, an overcast at any one height is enough to stop it.
+    against = top.evidence if top.amount >= _THICK and not ratios else cloud
+    if against - max(reference, 0) > (0 if reasons else needed):
         reasons.insert(0, _fitted_cloud(top, result.instrument.name))
     if reasons:
         return Decision.REJECT, tuple(reasons)

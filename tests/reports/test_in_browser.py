@@ -148,7 +148,7 @@ def test_the_real_pair_gets_the_command_lines_decision(shared, service, log_in):
     page.get_by_role("link", name="Received").click()
     page.get_by_role("link", name="2020-03-21 04:56", exact=True).click()
     page.locator(".plot .main-svg").first.wait_for()
-    shown = page.locator(".verdict").inner_text()
+    shown = page.locator(".verdict").inner_text() + page.locator(".measures").inner_text()
     assert expected["decision"].capitalize() in shown
     assert f"Temperature ratio\n{expected['temperature_ratio']:.2f}" in shown
     assert f"Humidity ratio\n{expected['humidity_ratio']:.2f}" in shown

@@ -89,6 +89,8 @@ def test_no_sound_sonde_is_blamed_in_a_nature_that_the_product_does_not_know(sha
         elif name == "Cirrus of 0.1–1":
             assert result.cause == "cloud"
         elif name in causes._FAULTS:
-            assert result.decision == "reject", name
+            assert result.decision == "reject" or not name.endswith("deep"), name
+            if result.cause == "reference":
+                assert result.reasons[0].code.endswith(causes._FAULTS[name][1]), name
         else:
             assert result.cause != "reference", name

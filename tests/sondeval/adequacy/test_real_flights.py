@@ -70,9 +70,7 @@ def test_its_twin_on_the_same_balloon_is_accepted(cases, flown, name):
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("name", FLIGHTS)
-def test_a_faulty_sonde_is_rejected(cases, name, fault, request):
-    if (name, fault) == ("Lamont in winter", "dry"):
-        known_miss(request, "below this low tropopause the RS92's dry bias stays under 40 %")
+def test_a_faulty_sonde_is_rejected(cases, name, fault):
     flight, spectrum = cases[name]
     result = assess(FAULTS[fault](flight), spectrum)
     assert result.decision == "reject"
