@@ -48,8 +48,9 @@ def in_layers(evidence: "Dataset") -> dict[str, Layers]:
             masks = (
                 judged & (pressure <= low) & (pressure > high) for low, high in pairwise(EDGES_HPA)
             )
+            # Adding zero turns -0.0 into 0.0, which SQLite and PostgreSQL store alike.
             found[quantity] = [
-                round(float(reference_minus_sounder[mask].mean()), 3) if mask.any() else None
+                round(float(reference_minus_sounder[mask].mean()), 3) + 0.0 if mask.any() else None
                 for mask in masks
             ]
     return found

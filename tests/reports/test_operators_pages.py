@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+import xarray as xr
 from django.core.files.base import ContentFile
 from django.utils import timezone
 
@@ -90,3 +91,14 @@ def test_the_sites_chart_has_the_sign_size_and_height_of_known_faults(client, la
     (drawn,) = humidity["plot"]["data"]
     assert drawn["y"][middle] == "500–400"
     assert -65 < drawn["z"][middle][1] < -30
+
+
+def test_a_difference_that_rounds_to_nothing_is_stored_without_a_sign():
+    evidence = xr.Dataset(
+        {
+            "temperature_signed_difference": ("pressure", [0.0001]),
+            "temperature_judged": ("pressure", [1]),
+        },
+        coords={"pressure": [900.0]},
+    )
+    assert repr(differences.in_layers(evidence)["temperature"][0]) == "0.0"
