@@ -80,21 +80,6 @@ def consistency(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, T
     return analyse(model.write(path, launches, seed), "consistency"), {"consistent": erf(2**0.5)}
 
 
-def layers(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
-    """Still air and an exact retrieval, so that the differences are the sonde's error alone."""
-    model = Linear(spread=0, noise=0, sonde=0.8)
-    result = analyse(model.write(path, launches, seed), "layers")
-    index, position, variances = np.arange(model.levels), np.log(model.pressure), []
-    for top, bottom in zip(result.top_pressure.values, result.bottom_pressure.values, strict=True):
-        within = np.log(np.geomspace(max(top, 100), min(bottom, 1000), 200))
-        mean = (
-            (1 - np.abs(np.interp(within, position, index)[:, None] - index)).clip(0).mean(axis=0)
-        )
-        variances.append(mean @ model.sonde_covariance @ mean)
-    scatter = np.sqrt(variances)
-    return result, {"bias": model.bias, "scatter": scatter, "rms": np.hypot(scatter, model.bias)}
-
-
 def harmonise(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
     model = Blurred()
     return analyse(model.write(path, launches, seed), "harmonise"), {
@@ -161,7 +146,7 @@ def radiance(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Trut
 TRIALS: dict[str, Trial] = {
     trial.__name__: trial
     for trial in (
-        *(water, consistency, layers, column, products),
+        *(water, consistency, column, products),
         *(harmonise, harmonise_with_bias, sparseness, radiance),
     )
 }
@@ -169,12 +154,16 @@ TRIALS: dict[str, Trial] = {
 
 @dataclass(frozen=True)
 class Score:
-    """Over the levels and repeats that gave a figure. ``error`` is the estimate minus the truth."""
+    """Over the levels and repeats that gave a figure, whose share is ``given``.
 
-    coverage: float
-    truth: float
-    error: float
-    width: float
+    ``error`` is the estimate minus the truth.
+    """
+
+    given: float
+    coverage: float = np.nan
+    truth: float = np.nan
+    error: float = np.nan
+    width: float = np.nan
 
 
 def scores(trial: Trial, launches: int, seeds: Iterable[int]) -> dict[str, Score]:
@@ -184,12 +173,17 @@ def scores(trial: Trial, launches: int, seeds: Iterable[int]) -> dict[str, Score
             result, truths = trial(Path(folder, "pairs.nc"), launches, seed)
             every = result.sel(selection="all")
             for name, truth in truths.items():
-                ends = (np.atleast_1d(every[name + end].values) for end in ("", "_lower", "_upper"))
-                value, lower, upper = ends
+                names = name.removesuffix("_sampling"), f"{name}_lower", f"{name}_upper"
+                value, lower, upper = (np.atleast_1d(every[one].values) for one in names)
                 held = (lower <= truth) & (truth <= upper)
                 rows = np.broadcast_arrays(held, truth, value - truth, upper - lower)
-                found[name].append(np.array(rows)[:, np.isfinite(value - truth)])
-    return {name: Score(*np.hstack(parts).mean(axis=1)) for name, parts in found.items()}
+                found[name].append(np.array(rows)[:, np.isfinite(rows[1])])
+    return {name: _score(np.hstack(parts)) for name, parts in found.items()}
+
+
+def _score(rows: Floats) -> Score:
+    given = np.isfinite(rows[2])
+    return Score(given.mean(), *rows[:, given].mean(axis=1)) if given.any() else Score(0.0)
 
 
 def main() -> int:
@@ -199,7 +193,10 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--launches", type=int, nargs="+", default=[30, 200])
     parser.add_argument("--repeats", type=int, default=50)
+    # The intervals' constants were chosen on seeds under 1000, and the tests use those too.
+    parser.add_argument("--first-seed", type=int, default=1000)
     arguments, held = parser.parse_args(), True
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.repeats)
     weathers = {name: simulated(sites) for name, sites in SIMULATED.items()}
     if arguments.data:
         weathers["real flights"] = real_flights(arguments.data)
@@ -208,20 +205,20 @@ def main() -> int:
         for name, weather in weathers.items()
         for method in weather.truths
     } | {(name, ""): trial for name, trial in TRIALS.items()}
-    print("Truth; then for each number of launches the mean error, the width and the share held.")
+    print("Truth; then for each number of launches: mean error, width, share held, share given.")
     with threadpool_limits(1):
         for (name, method), trial in trials.items():
             if name not in arguments.only:
                 continue
-            each = {n: scores(trial, n, range(arguments.repeats)) for n in arguments.launches}
+            each = {n: scores(trial, n, seeds) for n in arguments.launches}
             for figure, first in each[arguments.launches[0]].items():
                 line = f"{name:20}{method:18}{figure:28}{first.truth:6.3f}"
                 for launches, found in each.items():
                     one = found[figure]
-                    held &= one.coverage >= (
-                        _LEAST_WITH_FEW if launches < _FEW_LAUNCHES else _LEAST
-                    )
+                    least = _LEAST_WITH_FEW if launches < _FEW_LAUNCHES else _LEAST
+                    held &= not one.given or one.coverage >= least
                     line += f"   {one.error:+.3f} {one.width:6.3f} {one.coverage:6.1%}"
+                    line += f" {one.given:4.0%}"
                 print(line, flush=True)
     return int(not held)
 

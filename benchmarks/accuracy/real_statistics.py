@@ -9,6 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 
 from sondeval import RetrievedProfile, Sounding, View, read_file, read_soundings
@@ -151,15 +152,23 @@ def perfect_pairs(
 
 
 def false_bias(flights: Sequence[Sounding], profile: RetrievedProfile) -> dict[str, float]:
-    """The largest humidity bias of a perfect retrieval from 400 to 300 hPa, in %, by fill."""
-    found = {}
+    """The largest humidity bias of a perfect retrieval from 400 to 300 hPa, in %, by fill.
+
+    The last is the best fill again, for a file that gives no time, place or temperature.
+    """
+
+    def worst(fill: str) -> float:
+        result = analyse(path, "kernel", fill=fill).sel(selection="all")
+        bias = result.bias.values[(result.pressure >= 300) & (result.pressure <= 400)]
+        return 100 * float(bias[np.abs(bias).argmax()])
+
     with tempfile.TemporaryDirectory() as folder:
         path = perfect_pairs(Path(folder, "pairs.nc"), flights, profile, WATER_VAPOUR)
-        for fill in FILLS:
-            result = analyse(path, "kernel", fill=fill).sel(selection="all")
-            bias = result.bias.values[(result.pressure >= 300) & (result.pressure <= 400)]
-            found[fill] = 100 * float(bias[np.abs(bias).argmax()])
-    return found
+        found = {fill: worst(fill) for fill in FILLS}
+        with netCDF4.Dataset(path, "a") as file:
+            for name in ("time", "latitude", "reference_temperature"):
+                file.renameVariable(name, f"unused_{name}")
+        return found | {"profiles alone": worst("best")}
 
 
 def smoothing(

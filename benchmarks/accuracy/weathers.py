@@ -11,6 +11,7 @@ from scipy import stats
 
 from benchmarks.accuracy.real_statistics import musica, vienna
 from sondeval.arrays import Floats
+from sondeval.profiles.atmosphere import pressure_altitude
 from sondeval.simulation.ensembles import START, Linear, Unruly, append, write_sites
 from sondeval.statistics.error_terms.persistence import HOUR, series_of
 from sondeval.statistics.pairs.quantities import TEMPERATURE
@@ -38,18 +39,21 @@ def simulated(sites: Mapping[float, Linear]) -> Weather:
     parts = {name: np.mean([one[name] for one in each], axis=0) for name in each[0]}
     root, model = {name: np.sqrt(part) for name, part in parts.items()}, next(iter(sites.values()))
     bias, total = model.scale * model.bias, np.sqrt(parts["smoothing"] + parts["noise"])
-    robust: Truth = {}
-    if len(sites) == 1 and not getattr(model, "tails", 0):
-        # A mixture of variances has no closed form, but these are normal to within a percent.
-        robust["robust_scatter"] = root["kernel"]
+
+    def agreement(name: str) -> Truth:
+        truth: Truth = {"bias": bias, "median_bias": bias, "scatter": root[name]}
+        if not getattr(model, "shared", 0):
+            truth["bias_sampling"] = bias
+        if not getattr(model, "tails", 0):
+            truth["robust_scatter"] = _robust_scatter(np.sqrt([one[name] for one in each]))
+        return truth
+
     truths: dict[str, Truth] = {
+        "layers": agreement("layers") | {"rms": np.hypot(root["layers"], bias)},
         "kernel": {
-            "bias": bias,
-            "median_bias": bias,
-            "scatter": root["kernel"],
+            **agreement("kernel"),
             "variability": root["variability"],
             "r_squared": parts["variability"] / (parts["variability"] + parts["kernel"]),
-            **robust,
         },
         "vam": {
             "bias": bias,
@@ -85,11 +89,37 @@ def simulated(sites: Mapping[float, Linear]) -> Weather:
 def _variances(model: Linear) -> dict[str, Floats]:
     """An offset that all the sondes share adds to no variance."""
     own = replace(model, sonde=model.sonde * np.sqrt(1 - getattr(model, "shared", 0)))
-    rest = model.kernel - np.eye(model.levels)
+    kernel, air, rest = model.kernel, model.covariance, model.kernel - np.eye(model.levels)
+    both = model.kept.mean() * kernel @ air
+    raw = (1 + model.apart) * kernel @ air @ kernel.T + air - both - both.T
+    raw += own.sonde_covariance + np.diag(own.variances["noise"])
+    means = layer_means(model.pressure)
     return own.variances | {
+        "layers": np.diag(means @ raw @ means.T),
         "model": model.through(model.covariance_of_model),
         "whole": np.diag(rest @ model.covariance @ rest.T) + own.variances["noise"],
     }
+
+
+def layer_means(pressure: Floats) -> Floats:
+    """The weights of a profile's levels in each kilometre from 32 km down; NaN outside it."""
+    height, index = pressure_altitude(pressure), np.arange(len(pressure))
+    means = np.full((32, len(pressure)), np.nan)
+    for row, top in enumerate(range(32, 0, -1)):
+        low, high = max(top - 1, height.min()), min(top, height.max())
+        if high - low >= 0.5:
+            place = np.interp(-np.linspace(low, high, 200), -height, index)
+            means[row] = (1 - np.abs(place[:, None] - index)).clip(0).mean(axis=0)
+    return means
+
+
+def _robust_scatter(deviations: Floats) -> Floats:
+    """Of an even mixture of normal errors, whose ``deviations`` are by (part, level)."""
+    grid = np.linspace(0, 2, 2001)[:, None] * deviations.max(axis=0)
+    within = (2 * stats.norm.cdf(grid[:, None] / deviations) - 1).mean(axis=1)
+    return grid[np.abs(within - 0.5).argmin(axis=0), np.arange(grid.shape[1])] / stats.norm.ppf(
+        0.75
+    )
 
 
 SIMULATED: dict[str, Mapping[float, Linear]] = {
@@ -163,6 +193,9 @@ def real_flights(data: Path) -> Weather:
     total = np.sqrt((seen @ rest.T).var(axis=0) + noise**2)
     grid = np.linspace(-3, 3, 601)[:, None, None]
     below = stats.norm.cdf(grid, change + bias, noise).mean(axis=1)
+    means = layer_means(pressure)
+    raw = (prior + (seen - prior) @ kernel.T + bias - flown) @ means.T
+    in_layers = raw.var(axis=0) + noise**2 * (means**2).sum(axis=1)
     flown, seen = (one.reshape(len(runs), 5, -1) for one in (flown, seen))
     return Weather(
         write,
@@ -172,6 +205,11 @@ def real_flights(data: Path) -> Weather:
                 "median_bias": grid.ravel()[np.abs(below - 0.5).argmin(axis=0)],
                 "scatter": scatter,
                 "variability": (flown @ kernel.T).std(axis=(0, 1)),
+            },
+            "layers": {
+                "bias": raw.mean(axis=0),
+                "scatter": np.sqrt(in_layers),
+                "rms": np.sqrt(in_layers + raw.mean(axis=0) ** 2),
             },
             "vam": {"assessed_noise": noise, "assessed_error": total},
             "budget": {"time_part": np.sqrt((change**2).mean(axis=0))},

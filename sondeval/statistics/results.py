@@ -1,7 +1,7 @@
 """What a method finds for one selection, and the dataset of all the selections."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,11 +13,11 @@ from sondeval.statistics.pairs.comparison import Comparison, Shared, compare
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import (
     FEWEST_LAUNCHES,
+    REACH,
     Estimate,
     Jackknife,
     Launches,
     SignedRoot,
-    mean_of_known,
     ratio,
 )
 from sondeval.text import counted
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
 LEVEL = ("level",)
 
 _NEGATIVE = "A negative error is −√|v|, where the estimate of its variance v came out below zero."
-#: The standard deviation of a normal distribution, over its median absolute deviation.
-_NORMAL_DEVIATIONS = 1.4826
 
 
 @dataclass(frozen=True)
@@ -117,30 +115,27 @@ class Table:
         unit: str,
         of: str,
         mean: Floats | None = None,
+        weights: Floats | None = None,
     ) -> None:
-        """With the robust figures. ``mean`` gives the samples, where they are no plain mean."""
+        """With the robust figures. ``mean`` gives the samples, where they are no mean of these."""
         estimate, used = launches.estimator(difference), np.isfinite(difference)
-        sampled = estimate(launches.mean(difference) if mean is None else mean)
-        common = mean_of_known(np.where(used, shared.uncertainty, np.nan))
+        sampled = estimate(launches.mean(difference, weights) if mean is None else mean)
+        common = shared.mean(used, weights)
         common[np.isnan(sampled.value)] = np.nan
         median = estimate.median(launches, difference)
-        spread = estimate.median(launches, np.abs(difference - median.value.astype("f4")))
+        spread = estimate.robust_deviation(launches, difference, median)
         for name, found, meaning in (
             ("bias", sampled.widened(common), f"mean of retrieved minus {of}"),
             ("bias_sampling_lower", sampled.lower, "lower end of the bias, by sampling alone"),
             ("bias_sampling_upper", sampled.upper, "upper end of the bias, by sampling alone"),
             ("bias_reference_uncertainty", common, "standard uncertainty that all sondes share"),
-            ("median_bias", median.widened(common), f"median of retrieved minus {of}"),
-            (
-                "robust_scatter",
-                spread.mapped(lambda end: _NORMAL_DEVIATIONS * end),
-                "1.4826 times the median absolute deviation",
-            ),
+            ("median_bias", median.widened(shared.mean(used)), f"median of retrieved minus {of}"),
+            ("robust_scatter", spread, "1.4826 times the median absolute deviation"),
         ):
             self.add(name, found, unit, meaning)
         if np.isnan(sampled.value).all():
             return
-        if np.isnan(common).all():
+        if shared.fill_only or np.isnan(common).all():
             self.statements.append(
                 "The reference states no uncertainty, so the bias's interval leaves out any error "
                 "that all the sondes share."
@@ -165,18 +160,43 @@ class Differences:
     weights: Floats | None = None
     axes: tuple[str, ...] = LEVEL
 
-    def moments(self, launches: Launches, rows: Booleans) -> tuple[Floats, Floats, Floats]:
+    def of(self, rows: Booleans) -> "Differences":
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, values=self.values[rows], shared=self.shared.of(rows), weights=weights)
+
+    @property
+    def stated_offset(self) -> Floats:
+        """The standard uncertainty of the mean that the sondes state, and may all share."""
+        stated = self.shared.scaled(1.0 - self.shared.is_guess[:, None])
+        return np.nan_to_num(stated.mean(np.isfinite(self.values), self.weights))
+
+    def moments(self, launches: Launches) -> tuple[Floats, Floats, Floats]:
         """Samples of the mean, the variance and the mean square."""
-        values, weights = self.values[rows], None if self.weights is None else self.weights[rows]
+        values, weights = self.values, self.weights
         mean, square = (launches.mean(values**power, weights) for power in (1, 2))
         count = launches.sums(values, np.isfinite)
         return mean, np.maximum(square - mean**2, 0) * ratio(count, count - 1), square
 
-    def bias(self, launches: Launches, rows: Booleans) -> Estimate:
-        """With what all the sondes share."""
-        values = self.values[rows]
-        common = mean_of_known(np.where(np.isfinite(values), self.shared.uncertainty[rows], np.nan))
-        return launches.estimator(values)(self.moments(launches, rows)[0]).widened(common)
+    def figures(self, launches: Launches) -> dict[str, Estimate]:
+        """Bias, scatter and RMS. What the sondes share moves the bias, and so the RMS too.
+
+        A guess is left out of the RMS, where it would be subtracted and decide the requirement.
+        """
+        estimate, offset = launches.estimator(self.values), REACH * self.stated_offset
+        mean, variance, square = self.moments(launches)
+        rms, size = estimate.deviation(square), np.abs(mean[0])
+        down, up = (
+            np.hypot(end**2 - square[0], (size + side * offset).clip(0) ** 2 - size**2)
+            for side, end in ((-1, rms.lower), (1, rms.upper))
+        )
+        lower, upper = np.sqrt([(square[0] - down).clip(0), square[0] + up])
+        return {
+            "bias": estimate(mean).widened(
+                self.shared.mean(np.isfinite(self.values), self.weights)
+            ),
+            "scatter": estimate.deviation(variance),
+            "rms": replace(rms, lower=lower, upper=upper),
+        }
 
     def shaped(self, found: Estimate) -> Estimate:
         return found if self.axes else found.mapped(lambda end: end[0])

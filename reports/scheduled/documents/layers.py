@@ -115,9 +115,9 @@ def change(now: "Dataset", before: "Dataset", name: str) -> tuple[float, bool]:
     """Of the bias or the RMS in a layer, and whether sampling alone would seldom give it.
 
     The periods share no launch, so the arms of the 95 % intervals that face each other add in
-    quadrature. What all sondes share cancels in a change of bias.
+    quadrature. What all sondes share is the same in both periods, and is left out.
     """
-    ends = "bias_sampling" if name == "bias" else name
+    ends = f"{name}_sampling"
     size = float(now[name] - before[name])
     higher, lower = (now, before) if size > 0 else (before, now)
     arms = (

@@ -21,7 +21,7 @@ def kernel_method(pairs: Pairs, extras: Extras) -> Method:
         )
         return Method.refused(pairs, refusal)
     comparison = extras.compare(pairs, swap=True)
-    as_borger = extras.fill == "prior" or not (pairs.has("model") or (zones_of(pairs) >= 0).any())
+    as_borger = extras.fill == "prior"
 
     def of(rows: Booleans) -> Table:
         table = _skill(comparison, rows, as_borger, extras.seed)
@@ -36,17 +36,21 @@ def kernel_method(pairs: Pairs, extras: Extras) -> Method:
 
     common = _points(comparison, extras.seed)
     if comparison.unmeasured_variance.any():
-        common.statements.append(_fill_in_words(pairs, extras.fill, as_borger))
+        common.statements.append(_fill_in_words(pairs, as_borger))
     return Method(pairs.pressure, of, common, differences=differences)
 
 
-def _fill_in_words(pairs: Pairs, fill: str, as_borger: bool) -> str:
+def _fill_in_words(pairs: Pairs, as_borger: bool) -> str:
     start = "Where a sonde did not measure,"
-    if fill == "prior":
-        return f"{start} the product's prior stands in. A wrong prior then shows as a bias."
     if as_borger:
-        return f"{start} the product's prior stands in: a climatology needs the time and latitude."
-    return f"{start} {'the weather model or else ' * pairs.has('model')}a climatology stands in."
+        return f"{start} the product's prior stands in. A wrong prior then shows as a bias."
+    said = f"{start} {'the weather model or else ' * pairs.has('model')}a climatology stands in."
+    if (zones_of(pairs) < 0).any():
+        said += (
+            " A pair with no time or latitude takes the climate that its flight is most like, or"
+            " the product's prior if it is more like that."
+        )
+    return said
 
 
 def _skill(comparison: Comparison, rows: Booleans, as_borger: bool, seed: int) -> Table:

@@ -46,17 +46,20 @@ def layers_method(pairs: Pairs, extras: Extras) -> Method:
     in_troposphere = middle >= _usual_tropopause(pairs.fact("latitude"))[:, None]
 
     def of(rows: Booleans) -> Table:
-        table, launches, difference = (
-            Table(),
-            pairs.launches(rows, extras.seed),
-            layers.values[rows],
+        table, launches, chosen = Table(), pairs.launches(rows, extras.seed), layers.of(rows)
+        difference, (_, scatter, rms) = chosen.values, chosen.figures(launches).values()
+        sampled = table.add_counts(launches, difference, middle).deviation(
+            chosen.moments(launches)[2]
         )
-        estimate = table.add_counts(launches, difference, middle)
-        mean, variance, square = layers.moments(launches, rows)
-        table.add_bias(launches, difference, layers.shared.of(rows), unit, "reference", mean)
-        rms = estimate.deviation(square)
-        table.add("scatter", estimate.deviation(variance), unit, "its standard deviation")
+        table.add_bias(
+            launches, difference, chosen.shared, unit, "reference", weights=chosen.weights
+        )
+        table.add("scatter", scatter, unit, "its standard deviation")
         table.add("rms", rms, unit, "its root mean square")
+        for end, values in (("lower", sampled.lower), ("upper", sampled.upper)):
+            table.add(
+                f"rms_sampling_{end}", values, unit, f"{end} end of the RMS, by sampling alone"
+            )
         applies = (
             mean_of_known(np.where(np.isfinite(difference), in_troposphere[rows], np.nan)) > 0.5
         )
@@ -66,7 +69,7 @@ def layers_method(pairs: Pairs, extras: Extras) -> Method:
         meaning = "1 if the interval of the RMS is under required_rms, -1 if over, else 0"
         table.add("meets_requirement", verdict, "1", meaning)
         if "column_" in every:
-            _add_column(table, launches, rows, every["column_"], columns[rows, 0])
+            _add_column(table, launches, every["column_"].of(rows), columns[rows, 0])
         return table
 
     return Method(middle, of, common, differences=lambda: every)
@@ -77,16 +80,9 @@ def _usual_tropopause(latitude: Floats) -> Floats:
     return 300 - 200 * np.cos(np.radians(np.nan_to_num(latitude, nan=45))) ** 2
 
 
-def _add_column(
-    table: Table, launches: Launches, rows: Booleans, column: Differences, reference: Floats
-) -> None:
-    estimate = launches.estimator(column.values[rows])
-    _, variance, square = column.moments(launches, rows)
-    for name, found, meaning in (
-        ("bias", column.bias(launches, rows), "mean of retrieved minus reference"),
-        ("scatter", estimate.deviation(variance), "its standard deviation"),
-        ("rms", estimate.deviation(square), "its root mean square"),
-    ):
+def _add_column(table: Table, launches: Launches, column: Differences, reference: Floats) -> None:
+    meanings = "mean of retrieved minus reference", "its standard deviation", "its root mean square"
+    for (name, found), meaning in zip(column.figures(launches).items(), meanings, strict=True):
         table.add(
             f"column_{name}", column.shaped(found), column.unit, f"total water: {meaning}", ()
         )

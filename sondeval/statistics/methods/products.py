@@ -7,7 +7,7 @@ import numpy as np
 
 from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.statistics.pairs.reading import Pairs
-from sondeval.statistics.pairs.resampling import Launches
+from sondeval.statistics.pairs.resampling import Launches, ratio
 from sondeval.statistics.results import Differences, Method, Table
 
 
@@ -36,21 +36,21 @@ def against(pairs: Pairs, ours: Method, others: Pairs, theirs: Method, seed: int
 
     def of(rows: Booleans) -> Table:
         table, launches = Table(), pairs.launches(rows, seed)
-        main = both[""][0]
-        table.add_counts(launches, main.values[rows], ours.pressure)
-        mean = main.moments(launches, rows)[0]
+        main = both[""][0].of(rows)
+        table.add_counts(launches, main.values, ours.pressure)
         table.add_bias(
-            launches, main.values[rows], main.shared.of(rows), main.unit, "reference", mean
+            launches, main.values, main.shared, main.unit, "reference", weights=main.weights
         )
         shared = (
             (partner[rows] >= 0) & pairs.has_retrieval[rows] & others.has_retrieval[partner[rows]]
         )
         table.add("shared_pairs", shared.sum(), "1", "number of pairs that both products have", ())
         for prefix, (first, second) in both.items():
-            _add(table, launches, rows, prefix, first, second)
+            _add(table, launches, prefix, first.of(rows), second.of(rows))
         table.statements.append(
             "Each difference is the first product's figure minus the second's. An error that all "
-            "the sondes share cancels in the difference of the biases, but not in that of the RMS."
+            "the sondes share cancels in the difference of the biases. It is in the interval of "
+            "the difference of the RMS."
         )
         return table
 
@@ -58,26 +58,26 @@ def against(pairs: Pairs, ours: Method, others: Pairs, theirs: Method, seed: int
 
 
 def _add(
-    table: Table,
-    launches: Launches,
-    rows: Booleans,
-    prefix: str,
-    first: Differences,
-    second: Differences,
+    table: Table, launches: Launches, prefix: str, first: Differences, second: Differences
 ) -> None:
-    estimate = launches.estimator(first.values[rows])
-    ours, theirs = (one.moments(launches, rows) for one in (first, second))
-    for name, one, other in zip(("bias", "scatter", "rms"), ours, theirs, strict=True):
-        if name == "bias":
-            own = [first.bias(launches, rows), second.bias(launches, rows)]
-        else:
-            own = [estimate.deviation(one), estimate.deviation(other)]
-            one, other = np.sqrt(one), np.sqrt(other)
-        for label, found, meaning in zip(
-            (f"{prefix}{name}", f"other_{prefix}{name}", f"{prefix}{name}_difference"),
-            (*own, estimate(one - other)),
-            ("of the product", "of the other product", "of the product minus that of the other"),
-            strict=True,
+    estimate, both = launches.estimator(first.values), (first, second)
+    (bias, variance, square), (other_bias, other_variance, other_square) = (
+        one.moments(launches) for one in both
+    )
+    rms, other_rms = np.sqrt(square), np.sqrt(other_square)
+    # An offset of all the sondes moves each RMS by the share of it that is bias.
+    slope = np.abs(ratio(bias[0], rms[0]) - ratio(other_bias[0], other_rms[0]))
+    differences = {
+        "bias": estimate(bias - other_bias),
+        "scatter": estimate(np.sqrt(variance) - np.sqrt(other_variance)),
+        "rms": estimate(rms - other_rms).widened(slope * first.stated_offset),
+    }
+    ours, theirs = (one.figures(launches) for one in both)
+    for name, difference in differences.items():
+        for label, found, meaning in (
+            (f"{prefix}{name}", ours[name], "of the product"),
+            (f"other_{prefix}{name}", theirs[name], "of the other product"),
+            (f"{prefix}{name}_difference", difference, "of the product minus that of the other"),
         ):
             table.add(label, first.shaped(found), first.unit, f"{name} {meaning}", first.axes)
 

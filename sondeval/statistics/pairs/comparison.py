@@ -1,7 +1,7 @@
 """Every pair on the retrieval's levels: regridded, smoothed, and with the sonde's uncertainty."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from sondeval.statistics.pairs.curves import Curves, interpolated
 from sondeval.statistics.pairs.quantities import TEMPERATURE, Quantity
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.regridding import cell_means, regridded
-from sondeval.statistics.pairs.resampling import Variance, membership, ratio
+from sondeval.statistics.pairs.resampling import Variance, mean_of_known, membership, ratio
 
 _CORRELATION_KM = 30.0
 
@@ -24,16 +24,25 @@ class Shared:
     """The part of each row's reference uncertainty that other launches may have in common.
 
     No file says how much of a flight's correlated error is the flight's own, so all of it counts.
+    With ``fill_only``, nothing is known of the sondes, and it is that of the fill alone.
     """
 
     uncertainty: Floats
     is_guess: Booleans
+    fill_only: bool = False
 
     def of(self, rows: Booleans) -> "Shared":
-        return Shared(self.uncertainty[rows], self.is_guess[rows])
+        return replace(self, uncertainty=self.uncertainty[rows], is_guess=self.is_guess[rows])
 
     def scaled(self, factor: Floats | float) -> "Shared":
-        return Shared(factor * self.uncertainty, self.is_guess)
+        return replace(self, uncertainty=factor * self.uncertainty)
+
+    def mean(self, used: Booleans, weights: Floats | None = None) -> Floats:
+        """What it leaves in a mean, with these ``weights``, of the entries that are ``used``."""
+        known = np.where(used, self.uncertainty, np.nan)
+        if weights is None:
+            return mean_of_known(known)
+        return ratio(mean_of_known(weights * known), mean_of_known(weights + 0 * known))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +84,11 @@ class Comparison:
     def shared(self, rows: Booleans, *, smoothed: bool = True) -> Shared:
         if not smoothed:
             return Shared(self.sonde_uncertainty[rows], self.is_guess[rows])
-        variance = self.sonde_variance[rows] + self.unmeasured_variance[rows]
-        return Shared(np.sqrt(variance), self.is_guess[rows])
+        sonde, fill = self.sonde_variance[rows], self.unmeasured_variance[rows]
+        if np.isnan(sonde).all() and (fill > 0).any():
+            return Shared(np.sqrt(fill), self.is_guess[rows], fill_only=True)
+        sonde = np.where(np.isnan(sonde), mean_of_known(sonde).astype("f4"), sonde)
+        return Shared(np.sqrt(sonde + fill), self.is_guess[rows])
 
     def sonde_part(self, rows: Booleans, used: Booleans, variance: Floats) -> Variance:
         """What the sondes add to the scatter, from their mean ``variance`` by level.
@@ -219,8 +231,15 @@ class _Batch:
         if self.zones is not None and lacking.any():
             model = self.curves("model" if quantity is self.quantity else "model_temperature")
             warmth = self.curves("reference_temperature") if quantity.logarithmic else None
-            best = filling.best_estimate(quantity, sonde, model, self.zones, warmth)
-            filled, doubt = best(np.broadcast_to(np.log(self.true_pressure), values.shape))
+            pressure = np.broadcast_to(self.true_pressure, values.shape)
+            filled, doubt = filling.best_estimate(
+                quantity,
+                sonde,
+                model=model,
+                prior=Curves.of(pressure, prior),
+                zone=self.zones,
+                warmth=warmth,
+            )(np.log(pressure))
             lacking &= np.isfinite(filled)
             values = np.where(lacking, filled, values)
             uncertainty = np.where(lacking, doubt, uncertainty)

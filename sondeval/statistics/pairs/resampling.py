@@ -27,6 +27,7 @@ _SPELL = 4 * 86400.0
 _LONGEST_REGIME = 4
 #: Standard deviations to either end of a 95 % interval.
 REACH = 1.96
+_NORMAL_DEVIATIONS = 1.4826
 
 Scale = Literal["linear", "log", "logit"]
 _SCALES: Mapping[Scale, tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]] = {
@@ -248,6 +249,15 @@ class Jackknife:
         share = self(ratio(below, launches.sums(values, np.isfinite)))
         return share.mapped(lambda end: quantile(0.5 + end - share.value))
 
+    def robust_deviation(self, launches: Launches, values: Floats, median: Estimate) -> Estimate:
+        """The median absolute deviation, scaled to be σ if the ``values`` are normal.
+
+        Their own ``median`` has taken up some of the weather, so its doubt adds to the upper end.
+        """
+        spread = self.median(launches, np.abs(values - median.value.astype("f4")))
+        spread = spread.mapped(lambda end: _NORMAL_DEVIATIONS * end)
+        return replace(spread, upper=np.hypot(spread.upper, (median.upper - median.lower) / 2))
+
 
 def spells_in(time: Floats) -> float:
     """A pause counts as one spell at most."""
@@ -258,13 +268,16 @@ def _lasting(moves: Floats, spells: float) -> float:
     """How much larger an error is than it seems, where each block resembles the one before.
 
     The blocks are taken as a Markov series, whose correlation is the mean of all the columns'.
+    Sites that take turns hide it from one short block to the next, but its square shows two on.
     """
     count = len(moves)
     if count < FEWEST_LAUNCHES:
         return 1.0
     centred = moves - moves.mean(axis=0)
-    each = ratio((centred[1:] * centred[:-1]).sum(axis=0), (centred**2).sum(axis=0))
-    measured = float(np.nan_to_num(mean_of_known(each), nan=-1))
+    products = np.array([(centred[lag:] * centred[:-lag]).sum(axis=0) for lag in (1, 2)])
+    each = ratio(products, (centred**2).sum(axis=0))
+    first, second = np.nan_to_num(mean_of_known(each, axis=1), nan=-1)
+    measured = max(first, np.sqrt(second)) if second > 0 and 2 * spells < count else first
     # A short series shows too little of its correlation (Kendall 1954).
     correlation = np.clip(measured + (1 + 3 * measured) / count, 0, 1)
     fewest = min(max(spells / _LONGEST_REGIME, _FEWEST_INDEPENDENT), count)

@@ -1,20 +1,48 @@
 import numpy as np
 import pytest
 
-from benchmarks.accuracy import coverage
+from benchmarks.accuracy import coverage, weathers
 from sondeval.simulation.ensembles import Blurred, Linear, sounding
 from sondeval.statistics.analysis import analyse
 from tests.sondeval.statistics.support import changed, known
 
 
 def test_layers_find_the_truth_and_judge_it(path):
-    result, truths = coverage.layers(path, 3000, 0)
+    still_air = weathers.simulated({0.0: Linear(spread=0, noise=0, sonde=0.8)})
+    result, truths = coverage.in_weather(still_air, "layers")(path, 3000, 0)
     every = result.sel(selection="all")
     known = every.bias.notnull().values
     assert known.sum() == 16
-    for name, truth in truths.items():
-        assert np.abs(every[name].values - truth)[known].max() < 0.04, name
-    assert (every.meets_requirement.values == known).all()
+    for name in ("bias", "scatter", "rms"):
+        assert np.abs(every[name].values - truths[name])[known].max() < 0.04, name
+
+
+@pytest.mark.parametrize(("stated", "verdict"), [(0.05, 1), (0.3, 0)])
+def test_an_offset_that_the_sondes_may_share_can_leave_the_requirement_undecided(
+    path, every, stated, verdict
+):
+    """The RMS is 0.7 K, and all bias. Sondes that are 0.59 K too warm would hide a failure."""
+    model = Linear(spread=0, noise=0, sonde=0.01, bias=0.7)
+    changed(path, model, 50, lambda arrays: arrays["reference_uncertainty"].fill(stated))
+    result = every(path, "layers").dropna("level", subset=["rms"])
+    assert (result.meets_requirement == verdict).all()
+    assert result.rms_upper.values == pytest.approx(0.7 + 1.96 * stated, abs=0.005)
+    assert result.rms_lower.values == pytest.approx(0.7 - 1.96 * stated, abs=0.005)
+    assert result.rms_sampling_upper.values == pytest.approx(0.7, abs=0.02)
+
+
+def test_dry_layers_weigh_as_little_in_what_the_sondes_share_as_in_the_bias(path, every):
+    """An uncertainty of some % RH is a large share of a dry layer, which hardly counts."""
+
+    def dry_every_other(arrays):
+        for name in ("retrieved", "reference"):
+            arrays[name][::2] /= 10
+        arrays["reference_uncertainty"][::2] *= 10
+
+    model = Linear("water_vapour", spread=0, noise=0, sonde=0.01, footprints=1)
+    result = every(changed(path, model, 20, dry_every_other), "layers")
+    weighted = (0.1 + 0.01 * 1.0) / 1.01
+    assert result.bias_reference_uncertainty.values == pytest.approx(weighted, rel=0.01)
 
 
 def test_a_fifth_too_much_water_misses_the_requirement(path, every):

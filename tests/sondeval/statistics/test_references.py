@@ -34,7 +34,29 @@ def test_a_perfect_retrieval_of_real_flights_is_not_reported_dry(shared):
     flights = real_statistics.vienna(shared)[:140]
     found = real_statistics.false_bias(flights, real_statistics.musica(shared))
     assert abs(found["best"]) < 8
+    assert abs(found["profiles alone"]) < 8
     assert found["prior"] < -13
+
+
+@pytest.mark.parametrize("quantity", ["temperature", "water_vapour"])
+@pytest.mark.parametrize("placed", [True, False])
+def test_the_fills_doubt_is_in_the_interval_though_the_sondes_state_none(
+    path, every, quantity, placed
+):
+    def burst(arrays):
+        arrays["reference"][arrays["reference_pressure"] < 300] = np.nan
+
+    model = Linear(quantity, lag_h=0, radius_km=0, footprints=1)
+    without = ["model", "reference_uncertainty", *(["time", "latitude"] * (not placed))]
+    result = every(changed(path, model, 2000, burst, without), "kernel")
+    truth, measured = model.scale * model.bias, result.measured > 0
+    assert ((result.bias_lower < truth) & (truth < result.bias_upper))[measured].all()
+    of_fill = result.unmeasured_uncertainty.values
+    assert result.bias_reference_uncertainty.values == pytest.approx(of_fill, rel=0.1)
+    assert "The reference states no uncertainty" in result.statements.item()
+    if not placed:
+        # No climate is like this made-up air, but the product's prior is.
+        assert result.bias[measured].values == pytest.approx(truth, abs=0.1 * model.scale)
 
 
 @pytest.mark.parametrize("has_model", [True, False])

@@ -110,7 +110,7 @@ def test_thirty_launches_give_intervals_that_hold(weather, request):
         world = weathers.real_flights(request.getfixturevalue("shared"))
     else:
         world = weathers.simulated(weathers.SIMULATED[weather])
-    for method in ("kernel", "vam"):
+    for method in ("kernel", "vam", "layers"):
         for name, score in coverage.scores(
             coverage.in_weather(world, method), 30, range(30)
         ).items():
