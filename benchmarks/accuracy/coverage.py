@@ -8,7 +8,7 @@ import shutil
 import sys
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +24,7 @@ from benchmarks.accuracy.weathers import (
     Weather,
     real_flights,
     simulated,
-    without_kernel,
+    without,
 )
 from sondeval import Sounding
 from sondeval.arrays import Floats
@@ -33,6 +33,7 @@ from sondeval.spectra.planck import planck, planck_slope
 from sondeval.statistics.analysis import analyse
 from sondeval.statistics.error_terms.sparseness import MANDATORY
 from sondeval.statistics.methods.radiances import Row, radiance_statistics
+from sondeval.statistics.summary import HEADLINES
 
 #: From a scratch file, a number of launches and a seed: a result for all pairs, and its truth.
 Trial = Callable[[Path, int, int], tuple[xarray.Dataset, Truth]]
@@ -44,7 +45,25 @@ def in_weather(weather: Weather, method: str) -> Trial:
     def trial(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
         name, _, lacking = method.partition(", ")
         weather.write(path, launches, seed)
-        return analyse(without_kernel(path) if lacking else path, name), weather.truths[method]
+        return analyse(
+            without(path, "averaging_kernel") if lacking else path, name
+        ), weather.truths[method]
+
+    return trial
+
+
+def against_its_limit(weather: Weather, method: str, figures: Sequence[str]) -> Trial:
+    """Where no closed form is known, the truth is what 10,000 launches give.
+
+    That tries the intervals alone, and not what the figures converge to.
+    """
+    truth: Truth = {}
+
+    def trial(path: Path, launches: int, seed: int) -> tuple[xarray.Dataset, Truth]:
+        if not truth:
+            limit = analyse(without(weather.write(path, 10_000, 0), "time"), method)
+            truth.update({name: limit[name].sel(selection="all").values for name in figures})
+        return analyse(weather.write(path, launches, seed), method), truth
 
     return trial
 
@@ -205,6 +224,10 @@ def main() -> int:
         for name, weather in weathers.items()
         for method in weather.truths
     } | {(name, ""): trial for name, trial in TRIALS.items()}
+    if arguments.data:
+        trials["real flights", "harmonise"] = against_its_limit(
+            weathers["real flights"], "harmonise", ("bias", "scatter", *HEADLINES["harmonise"])
+        )
     print("Truth; then for each number of launches: mean error, width, share held, share given.")
     with threadpool_limits(1):
         for (name, method), trial in trials.items():

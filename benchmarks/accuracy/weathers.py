@@ -27,9 +27,9 @@ class Weather:
     truths: Mapping[str, Truth]
 
 
-def without_kernel(path: Path) -> Path:
+def without(path: Path, variable: str) -> Path:
     with netCDF4.Dataset(path, "a") as file:
-        file.renameVariable("averaging_kernel", "unused")
+        file.renameVariable(variable, "unused")
     return path
 
 

@@ -15,11 +15,22 @@ from scipy.optimize import least_squares
 from scipy.special import ndtr
 
 from sondeval.arrays import Booleans, Floats, Integers
-from sondeval.statistics.pairs.resampling import FEWEST_LAUNCHES, Launches, mean_of_known, ratio
+from sondeval.statistics.pairs.resampling import (
+    FEWEST_LAUNCHES,
+    REACH,
+    Launches,
+    jackknife_variance,
+    mean_of_known,
+    ratio,
+)
 
 #: θ is ln(σ / p), and for the GEV also ξ.
 _LOWEST, _HIGHEST = np.array([np.log(0.001), -0.95]), np.array([np.log(0.8), 0.6])
-_STARTS = (np.log([0.003, 0.01, 0.02, 0.04, 0.07, 0.12, 0.2, 0.35]), np.array([-0.75, -0.3, 0.15]))
+#: They reach the bounds, since a biased product can have its least misfit there.
+_STARTS = (
+    np.log([0.003, 0.01, 0.02, 0.04, 0.07, 0.12, 0.2, 0.35, 0.55, 0.78]),
+    np.array([-0.75, -0.3, 0.15, 0.5]),
+)
 _STEP = 0.01
 _NEGLIGIBLE = 1e-9
 _LEAST_WALK = 0.02
@@ -249,5 +260,16 @@ def fit_weights(
 
 def best_fit(fits: Sequence[Fit]) -> Fit:
     """The one that does best on launches that it has not seen; of equals, the first."""
-    costs = [mean_of_known(np.log(fit.held_out[0] + 1e-30)) for fit in fits]
-    return fits[int(np.argmin(costs))]
+    return fits[int(np.argmin([_cost(fit)[0] for fit in fits]))]
+
+
+def rivals(fits: Sequence[Fit]) -> list[Fit]:
+    """The best fit, and then those that other launches might have shown to be better."""
+    best = best_fit(fits)
+    behind = [(fit, _cost(fit) - _cost(best)) for fit in fits if fit is not best]
+    return [best, *(fit for fit, by in behind if by[0] < REACH * np.sqrt(jackknife_variance(by)))]
+
+
+def _cost(fit: Fit) -> Floats:
+    """By sample, with an equal say for each level."""
+    return mean_of_known(np.log(fit.held_out + 1e-30), axis=1)

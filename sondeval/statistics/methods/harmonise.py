@@ -10,13 +10,27 @@ from sondeval.statistics.error_terms import sparseness, weights
 from sondeval.statistics.pairs.comparison import Shared, on_levels, sonde_uncertainty
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.reading import Pairs
-from sondeval.statistics.pairs.resampling import FEWEST_LAUNCHES, Launches, mean_of_known, ratio
+from sondeval.statistics.pairs.resampling import (
+    FEWEST_LAUNCHES,
+    Estimate,
+    Jackknife,
+    Launches,
+    mean_of_known,
+    ratio,
+)
 from sondeval.statistics.results import Extras, Method, Table
 
 #: In ln p.
 _NODE_STEP = 0.0125
 _HIGHEST, _LOWEST = 1.0, 1100.0  # hPa
 _FOLDS = 20
+_MEANINGS = {
+    "harmonised_uncertainty": "the same, once harmonised",
+    "smoothing_uncertainty": "eq. 13",
+    "smoothing_difference": "raw minus harmonised, as a plain difference",
+    "cross_validated_uncertainty": "harmonised uncertainty of launches that the fit has not seen",
+    "cross_validated_smoothing": "smoothing uncertainty of launches that the fit has not seen",
+}
 
 
 def harmonise_method(pairs: Pairs, extras: Extras) -> Method:
@@ -53,7 +67,7 @@ def harmonise_method(pairs: Pairs, extras: Extras) -> Method:
                 extras.progress(next(steps) % fitted, fitted)
                 yield weights.fit_weights(levels, raw.shape[1], launches, shape, offset=offset)
 
-        papers, shifted = list(fits(False)), weights.best_fit(list(fits(True)))
+        papers, shifted = list(fits(False)), weights.rivals(list(fits(True)))
         shared = Shared(uncertainty[rows], is_guess[rows])
         table = _table(pairs, launches, difference, shared, alpha[rows], papers, shifted)
         _add_weights(table, papers[0], pairs.pressure, profiles)
@@ -106,11 +120,11 @@ def _table(
     shared: Shared,
     alpha: Floats,
     papers: list[weights.Fit],
-    shifted: weights.Fit,
+    offset_fits: list[weights.Fit],
 ) -> Table:
     table, unit, best = Table(), pairs.quantity.unit, weights.best_fit(papers)
     estimate = table.add_counts(launches, difference, pairs.pressure)
-    raw = launches.mean(difference**2, alpha)
+    raw, shifted = launches.mean(difference**2, alpha), offset_fits[0]
     # Weights may smooth the mean profile too, or a prior may have kept it sharp. Only the
     # size of the bias can tell, so the choice is made once for all the levels.
     means = {"the profile": shifted.mean, "departures from the mean": launches.mean(difference)}
@@ -120,26 +134,14 @@ def _table(
     raw_bias = estimate(launches.mean(difference)).widened(
         table.value("bias_reference_uncertainty")
     )
-    gain = np.sqrt(raw) - np.sqrt(best.square)
-    for name, found, meaning in (
-        ("scatter", estimate.deviation(shifted.variance), "its standard deviation"),
-        ("raw_bias", raw_bias, "mean of retrieved minus reference"),
-        ("raw_uncertainty", estimate.deviation(raw), "RMS of retrieved minus reference"),
-        ("harmonised_uncertainty", estimate.deviation(best.square), "the same, once harmonised"),
-        ("smoothing_uncertainty", estimate.signed_deviation(raw - best.square), "eq. 13"),
-        ("smoothing_difference", estimate(gain), "raw minus harmonised, as a plain difference"),
-        (
-            "cross_validated_uncertainty",
-            estimate.deviation(best.held_out),
-            "harmonised uncertainty of launches that the fit has not seen",
-        ),
-        (
-            "cross_validated_smoothing",
-            estimate.signed_deviation(raw - best.held_out),
-            "smoothing uncertainty of launches that the fit has not seen",
-        ),
-    ):
-        table.add(name, found, unit, meaning)
+    scatter, *others = (estimate.deviation(fit.variance) for fit in offset_fits)
+    table.add("scatter", scatter.spanning(others), unit, "its standard deviation")
+    table.add("raw_bias", raw_bias, unit, "mean of retrieved minus reference")
+    table.add("raw_uncertainty", estimate.deviation(raw), unit, "RMS of retrieved minus reference")
+    # The figures are the best shape's, but it may have won by chance.
+    each = [_figures(estimate, raw, fit) for fit in weights.rivals(papers)]
+    for (name, meaning), found, *others in zip(_MEANINGS.items(), *each, strict=True):
+        table.add(name, found.spanning(others), unit, meaning)
     axes = ("shape", "level")
     for name, part, meaning in (
         ("shape_uncertainty", [fit.square[0] for fit in papers], "harmonised uncertainty"),
@@ -157,6 +159,17 @@ def _table(
     table.add("bias_shape", shifted.shape, "", "shape behind the bias and the scatter", ())
     table.add("bias_weights_act_on", acts_on, "", "what that shape is taken to smooth", ())
     return table
+
+
+def _figures(estimate: Jackknife, raw: Floats, fit: weights.Fit) -> list[Estimate]:
+    """In the order of ``_MEANINGS``. ``raw`` are samples of the mean square before smoothing."""
+    return [
+        estimate.deviation(fit.square),
+        estimate.signed_deviation(raw - fit.square),
+        estimate(np.sqrt(raw) - np.sqrt(fit.square)),
+        estimate.deviation(fit.held_out),
+        estimate.signed_deviation(raw - fit.held_out),
+    ]
 
 
 def _add_weights(table: Table, fit: weights.Fit, pressure: Floats, on: weights.Profiles) -> None:

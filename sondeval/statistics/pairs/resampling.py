@@ -1,6 +1,6 @@
 """Confidence intervals by the jackknife over launches, since footprints share a sonde."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -57,6 +57,14 @@ class Estimate:
         return replace(
             self, lower=lower, upper=self.value + np.hypot(self.upper - self.value, reach)
         )
+
+    def spanning(self, others: Sequence["Estimate"]) -> "Estimate":
+        """With an interval that holds those of the ``others`` too."""
+        lower, upper = (
+            pick.reduce([getattr(one, end) for one in (self, *others)])
+            for end, pick in (("lower", np.fmin), ("upper", np.fmax))
+        )
+        return replace(self, lower=lower + 0 * self.lower, upper=upper + 0 * self.upper)
 
 
 class SignedRoot(Estimate):

@@ -3,11 +3,11 @@ import pytest
 from scipy.interpolate import make_smoothing_spline
 from scipy.stats import genextreme
 
-from benchmarks.accuracy import coverage, real_statistics
+from benchmarks.accuracy import coverage, real_statistics, weathers
 from sondeval.simulation.ensembles import Blurred, Linear, mean_temperature, sounding
 from sondeval.statistics.error_terms.sparseness import fit_sparseness, usable_twins
 from sondeval.statistics.error_terms.splines import splined
-from sondeval.statistics.error_terms.weights import Profiles, gev_distribution
+from sondeval.statistics.error_terms.weights import Fit, Profiles, gev_distribution, rivals
 from sondeval.statistics.pairs.quantities import TEMPERATURE
 
 
@@ -23,6 +23,22 @@ def test_weights_are_normalised_over_the_part_that_exists():
     profiles = Profiles.of(nodes, np.tile(nodes, (3, 1)), *ends)
     found = profiles.smoothed("rectangular", 500, np.log([[100 / 3**0.5 / 500]]))
     assert found[0] == pytest.approx([500, (480 + 600) / 2, (400 + 523) / 2], abs=0.3)
+
+
+def test_the_widest_weights_are_found_past_a_narrow_local_minimum(shared, path, every):
+    """At this level MUSICA's prior is far from Vienna's air, and only wide weights bridge that."""
+    result = every(weathers.real_flights(shared).write(path, 200, 0), "harmonise")
+    assert result.shape_uncertainty.sel(shape="gaussian in ln p")[0] < 3 < result.raw_uncertainty[0]
+
+
+def test_the_interval_holds_a_shape_that_lost_by_chance():
+    def fit(shape, logs):
+        """Two groups of launches, and two levels. The first sample is of all the launches."""
+        cost = np.exp(np.transpose([logs, logs]))
+        return Fit(shape, *[cost] * 6)
+
+    fits = [fit("far", [1, 1.01, 0.99]), fit("near", [0.1, 0.3, -0.1]), fit("best", [0, 0, 0])]
+    assert [one.shape for one in rivals(fits)] == ["best", "near"]
 
 
 def test_it_finds_the_weights_and_the_three_uncertainties(path, every):

@@ -87,7 +87,7 @@ def test_an_unknown_error_in_time_makes_the_assessed_error_an_upper_limit(path, 
 def test_a_product_with_no_kernel_does_not_come_out_too_good(path, every):
     model = Linear(spread=2.8)
     truth = weathers.simulated({0.0: model}).truths["vam, no kernel"]["assessed_error"]
-    result = every(weathers.without_kernel(model.write(path, 2000, 0)), "vam")
+    result = every(weathers.without(model.write(path, 2000, 0), "averaging_kernel"), "vam")
     assert result.assessed_error.mean() == pytest.approx(truth.mean(), rel=0.05)
     assert result.expected_error.count() == result.smoothing_error.count() == 0
 
