@@ -1,6 +1,7 @@
 """Say how good a retrieval is, from a file of pairs."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +26,10 @@ from sondeval.text import printable
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_COMPARED = ("rms", "other_rms", "rms_difference", "rms_difference_lower", "rms_difference_upper")
+_COMPARED = ("bias", "other_bias", "rms", "other_rms", "rms_difference")
+_ENDS = ("", "_lower", "_upper")
+#: The figure of a method that a reader would quote, and so needs its interval.
+_QUOTED = ("rms", "assessed_error", "consistent", "unexplained_part", "retrieval_error")
 _UNITS = {"1": "differences of logarithms", "%": "percent"}
 
 
@@ -161,16 +165,27 @@ def _plain(values: np.ndarray) -> Any:
 
 
 def _lines(result: "Dataset", subset: str = "") -> list[str]:
-    names = ("bias", "bias_lower", "bias_upper", "scatter", *HEADLINES[result.method])
-    if "rms_difference" in result:
-        names = ("bias", "other_bias", *_COMPARED)
-    headings = [name.removesuffix("_uncertainty").replace("_", " ") for name in names]
+    compares = "rms_difference" in result
+    figures = _COMPARED if compares else ("bias", "scatter", *HEADLINES[result.method])
+    quoted = ("rms_difference",) if compares else ("bias", *_QUOTED)
+    names = [name + end for name in figures for end in (_ENDS if name in quoted else [""])]
+    headings = [
+        next((end[1:] for end in _ENDS[1:] if name.endswith(end)), name)
+        .removesuffix("_uncertainty")
+        .replace("_", " ")
+        for name in names
+    ]
     widths, lines = [max(len(heading), 9) + 2 for heading in headings], []
     for selection in result.selection.values:
         chosen = result.sel(selection=selection)
         share = f"{int(chosen.pairs):,} of {int(chosen.matchups):,} matchups"
         share += f", a yield of {100 * float(chosen['yield']):.0f} %"
         lines += ["", f"{SELECTIONS[selection].capitalize()}{subset} ({share})"]
+        if selection == "sound" and chosen.pairs == result.pairs.sel(selection="accepted"):
+            lines.append("  These are the accepted pairs.")
+            continue
+        if "shared_pairs" in chosen:
+            lines.append(f"  The other product has {int(chosen.shared_pairs):,} of these.")
         if shown := np.flatnonzero(np.isfinite(chosen.bias.values)).tolist():
             titles = "".join(map(str.rjust, headings, widths))
             lines.append(f"{'hPa':>8}{'pairs':>8}{'launches':>10}{titles}")
@@ -182,12 +197,13 @@ def _lines(result: "Dataset", subset: str = "") -> list[str]:
                 f"{float(level.pressure):8.4g}{counts}{''.join(map(str.rjust, cells, widths))}"
             )
         if "column_bias" in chosen and np.isfinite(chosen.column_bias):
-            figures = ("bias", "scatter", "rms", "rms_difference")
-            parts = [
-                f"{name.replace('_', ' ')} {float(chosen[f'column_{name}']):.3g}"
-                for name in figures
-                if f"column_{name}" in chosen
-            ]
-            lines.append(f"  Total column in kg/m²: {', '.join(parts)}")
+            lines.append(f"  Total column in kg/m²: {', '.join(_column(chosen))}")
         lines += [f"  {printable(statement)}" for statement in statements(result, selection)]
     return lines
+
+
+def _column(result: "Dataset") -> Iterator[str]:
+    for name in ("bias", "scatter", "rms", "rms_difference"):
+        if f"column_{name}" in result:
+            value, lower, upper = (float(result[f"column_{name}{end}"]) for end in _ENDS)
+            yield f"{name.replace('_', ' ')} {value:.3g} ({lower:.3g} to {upper:.3g})"

@@ -1,5 +1,6 @@
 """Figures 6 to 9 of Borger (2018), as the mean of the scenes."""
 
+import re
 from typing import TYPE_CHECKING
 
 from sondeval.figures.adequacy import WAVENUMBER, spectral
@@ -27,7 +28,8 @@ def budget_panels(budgets: "Dataset") -> list[tuple[Panel, Panel]]:
         names = [str(name) for name in mean.source.values if str(name).startswith(starts)]
         for index, name in enumerate(names):
             term, shade = mean.sel(source=name), colour(index)
-            responses.append(Curve(name, *spectral(term, term.response.values), shade, width=0.8))
+            response = spectral(term, term.response.values)
+            responses.append(Curve(_in_words(name), *response, shade, width=0.8))
             errors.append(Curve("", term.error.values, term.height.values, shade))
         pairs.append(
             (
@@ -36,3 +38,9 @@ def budget_panels(budgets: "Dataset") -> list[tuple[Panel, Panel]]:
             )
         )
     return pairs
+
+
+def _in_words(source: str) -> str:
+    """``dust_0_2km`` is "dust 0–2 km"."""
+    words = re.sub(r"(?<=\d)_(?=\d)", "–", source).replace("_", " ")
+    return words.replace("km", " km").replace("1295", "1295 cm⁻¹")

@@ -101,6 +101,8 @@ def _error_budget(run: EnsembleRun, tick: Callable[[], None]) -> "Dataset | None
         return None
     comment = (
         "What each assumed error would do to the retrieved humidity, as the mean of "
-        f"{counted(len(budgets), 'scene')} of this run. It is calculated, and not measured."
+        f"{counted(len(budgets), 'scene')} of this run. It is calculated, and not measured. "
+        "The calculation is linear, so an error of 100 % says only that the retrieval is spoilt. "
+        "The manual's page on the error budget gives the size that is assumed of each source."
     )
     return budget_dataset(budgets).assign_attrs(comment=comment)

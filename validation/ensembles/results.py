@@ -166,9 +166,7 @@ class Result:
 
 def _labelled(panel: Panel, like: Panel) -> Panel:
     both = zip(panel.curves, like.curves, strict=True)
-    return replace(
-        panel, curves=[replace(one, label=other.label.replace("_", " ")) for one, other in both]
-    )
+    return replace(panel, curves=[replace(one, label=other.label) for one, other in both])
 
 
 def _with_interval(value: float, lower: float, upper: float) -> str:

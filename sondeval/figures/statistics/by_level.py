@@ -28,12 +28,14 @@ def assessment_panels(result: "Dataset") -> Iterator[Panel]:
     yield shown.both("Bias", "bias", shown.guide())
     totals = {
         "expected_error": "Expected",
-        "variability": "Variability",
         "assessed_error": "Assessed",
         "smoothing_error": "Smoothing alone",
     }
+    yield shown.both("Assessed error", "assessed_error", shown.guide())
     for selection in shown.selections:
         yield shown.several(f"Total error: {selection} pairs", selection, totals)
+    # Over several climates it is many times any error, so it has an axis of its own.
+    yield shown.both("Variability of the references", "variability", shown.guide())
     parts = {
         "retrieval_noise": "Retrieval noise",
         "temporal_error": "Time",

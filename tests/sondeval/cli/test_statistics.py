@@ -47,6 +47,7 @@ def test_it_prints_a_table_and_writes_the_matrices_and_a_plot(run, pairs, tmp_pa
     assert code == 0
     assert out.startswith("Validation Assessment Model: water vapour (simulated data)")
     assert "Accepted pairs" in out
+    assert "assessed error lower upper" in " ".join(out.split())
     assert xarray.load_dataset(output).assessed_covariance.shape == (2, 12, 12)
     assert plot.read_bytes().startswith(b"\x89PNG")
 
@@ -99,4 +100,5 @@ def test_a_split_and_another_product_are_given_with_their_yield(run, run_json, p
     code, out, _ = run(*words, "layers")
     assert code == 0
     assert "Accepted pairs, surface: sea (120 of 180 matchups, a yield of 67 %)" in out
+    assert "The other product has 120 of these." in out
     assert "Total column in kg/m²" in out
