@@ -1,6 +1,8 @@
 """How often simulated daily series are flagged, with and without a change."""
 
 import argparse
+from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 from scipy.signal import lfilter
@@ -8,6 +10,13 @@ from threadpoolctl import threadpool_limits
 
 from sondeval.arrays import Floats
 from sondeval.statistics.changes import changes
+
+#: Of the year's phase, from −1 to 1.
+SEASONS: dict[str, Callable[[Floats], Floats]] = {
+    "a smooth season": np.sin,
+    "a monsoon": lambda phase: np.tanh(2.5 * np.sin(phase)),
+    "a short season": lambda phase: 2 * np.exp(5 * (np.cos(phase - 3) - 1)) - 1,
+}
 
 
 def steady(kind: str, days: int, random: np.random.Generator) -> Floats:
@@ -40,10 +49,10 @@ def main() -> None:
             print(f"False alarms, {kind}, in {repeats} series:", ", ".join(rates), flush=True)
         rate = flagged("independent", np.zeros(365), repeats // 5, looks=12)
         print(f"False alarms in a year of monthly looks, in {repeats // 5} series: {rate:.2%}")
-        for days in (120, 365):
-            cycle = 3 * np.sin(2 * np.pi * np.arange(days) / 365.25 + 1)
+        for (name, shape), days in product(SEASONS.items(), (120, 365)):
+            cycle = 3 * shape(2 * np.pi * np.arange(days) / 365.25 + 2)
             rate = flagged("independent", cycle, repeats // 2, seasonal=True)
-            print(f"False alarms in {repeats // 2} seasonal series of {days} days: {rate:.2%}")
+            print(f"False alarms, {name}, in {repeats // 2} series of {days} days: {rate:.2%}")
         day = np.arange(120)
         for name, added in (
             ("step of 1 σ in the last 60", 1.0 * (day >= 60)),

@@ -20,6 +20,10 @@ _YEAR = 365.25
 #: In days. Over less than the first, a season is a slope. It takes the second to show two cycles a
 #: year.
 _CURVED, _TWO_CYCLES = 60, 270
+#: The cycles a year that a sharper season may need, such as a monsoon.
+_SHARPER = (3, 4, 6)
+#: Of a wave's own size: what must be left of it beside the slower ones, for it to count.
+_DISTINCT = 0.3
 
 
 @dataclass(frozen=True)
@@ -31,15 +35,17 @@ class Change:
     size: float
 
 
-def changes(time: Floats, values: Floats, seed: int, *, seasonal: bool = False) -> list[Change]:
+def changes(
+    time: Floats, values: Floats, seed: int, *, seasonal: bool = False, sharp: bool = True
+) -> list[Change]:
     """In order of time. After a step, the parts on either side of it are searched again.
 
     ``time`` is in days. If the series is ``seasonal``, a change must be one that no annual cycle
-    could mimic.
+    could mimic. That cycle may be as ``sharp`` as a monsoon.
     """
     if len(values) < FEWEST_POINTS or not np.ptp(values):
         return []
-    steady = _steady(time, seasonal)
+    steady = _steady(time, values, seasonal, sharp)
     # Ranks keep one wild flight from raising a flag, or from hiding one.
     strength, correlation = _strongest(time, steady, values[None])
     if not _is_rare(time, steady, float(strength[0]), float(correlation[0]), seed):
@@ -49,7 +55,7 @@ def changes(time: Floats, values: Floats, seed: int, *, seasonal: bool = False) 
         return [change]
     at = change.index
     before, after = (
-        changes(time[part], values[part], seed, seasonal=seasonal)
+        changes(time[part], values[part], seed, seasonal=seasonal, sharp=sharp)
         for part in (slice(at), slice(at, None))
     )
     return [*before, change, *(Change(one.index + at, one.kind, one.size) for one in after)]
@@ -62,19 +68,37 @@ def size_in(time: Floats, values: Floats, start: float, kind: str, *, seasonal: 
     shape = (
         (time - start).clip(0) / (time[-1] - start) if kind == "drift" else 1.0 * (time >= start)
     )
-    left = _less(_steady(time, seasonal), shape[None])[0]
+    left = _less(_steady(time, values, seasonal), shape[None])[0]
     return float(left @ _drawn_in(values) / max(left @ left, 1e-12))
 
 
-def _steady(time: Floats, seasonal: bool) -> Floats:
-    """What a series may do and yet not change, as orthonormal rows."""
+def _steady(time: Floats, values: Floats, seasonal: bool, sharp: bool = True) -> Floats:
+    """What a series may do and yet not change, as orthonormal rows.
+
+    A season is as sharp as the values ask for, by Akaike's criterion, beside their best change.
+    """
     terms, span = [np.ones(len(time))], np.ptp(time)
     if seasonal and span < _CURVED:
         terms.append(time - time.mean())
     elif seasonal:
-        for cycles in (1, 2) if span >= _TWO_CYCLES else (1,):
-            terms += [wave(2 * np.pi * cycles * time / _YEAR) for wave in (np.sin, np.cos)]
-    return np.linalg.qr(np.transpose(terms))[0].T
+        terms += list(_waves(time, 2 if span >= _TWO_CYCLES else 1))
+    choices = [plain := np.linalg.qr(np.transpose(terms))[0].T]
+    for cycles in _SHARPER if seasonal and sharp and span >= _CURVED else ():
+        _, sizes, shapes = np.linalg.svd(_less(plain, _waves(time, cycles)), full_matrices=False)
+        sharper = np.vstack([plain, shapes[sizes > _DISTINCT * np.sqrt(len(time) / 2)]])
+        choices += [sharper] * (_SHORTEST_SIDE * len(sharper) <= len(time))
+
+    def criterion(steady: Floats) -> float:
+        left = _best_model(time, steady, _drawn_in(values)[None])[3]
+        return float(len(time) * np.log((left**2).sum() + 1e-30) + 2 * len(steady))
+
+    return min(choices, key=criterion)
+
+
+def _waves(time: Floats, cycles: int) -> Floats:
+    """The year's harmonics, up to so many ``cycles`` in it."""
+    phase = 2 * np.pi * np.outer(np.arange(1, cycles + 1), time) / _YEAR
+    return np.vstack([np.sin(phase), np.cos(phase)])
 
 
 def _less(steady: Floats, series: Floats) -> Floats:

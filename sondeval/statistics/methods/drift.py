@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sondeval.arrays import Booleans, Floats, Integers
-from sondeval.statistics.changes import FEWEST_POINTS, changes, size_in
+from sondeval.statistics.changes import FEWEST_POINTS, Change, changes, size_in
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import mean_of_known, ratio
 from sondeval.statistics.pairs.subsets import Sites, alike, rows_by
@@ -167,18 +167,31 @@ def _flags(
             # Other types of sonde fly in other climates, but all satellites see the same ones.
             seasonal = peers is not like or group.kind == "sonde_type"
             break
-    when = daily.days[np.isfinite(judged)]
-    seasonal |= float(np.ptp(when)) > _ONE_SEASON
-    for change in changes(when, judged[np.isfinite(judged)], seed, seasonal=seasonal):
-        # Most of its sites must show it themselves, or it is a peer's change or a single site's.
+    when = daily.days[known := np.isfinite(judged)]
+    # A sharp season mostly cancels between like peers, and to allow for it would hide steps.
+    sharp, seasonal = seasonal, seasonal or float(np.ptp(when)) > _ONE_SEASON
+    found = changes(when, judged[known], seed, seasonal=seasonal, sharp=sharp)
+    # If the peers moved then too, the season may only be stronger here than there.
+    if not seasonal and any(_shows(when, (own - judged)[known], one) for one in found):
+        seasonal = True
+        found = changes(when, judged[known], seed, seasonal=True)
+    for change in found:
+        # Its sites must show it themselves, even without the one that shows it most. Otherwise it
+        # is a peer's change or a single site's.
         shares = []
         for rows in rows_by(daily.site[group.rows]).values():
             values = daily.mean(group.rows[rows])
             there, start = np.isfinite(values), when[change.index]
             size = size_in(daily.days[there], values[there], start, change.kind, seasonal=seasonal)
             shares += [size / change.size] if np.isfinite(size) else []
-        if 2 * sum(share > 0.5 for share in shares) > len(shares):
+        if shares and np.median(sorted(shares)[:-1] or shares) > 0.5:
             # If the peers kept steady, its own series gives the size with less noise.
             share = float(np.median(shares))
             size = change.size * (share if abs(np.log(share)) < _SAME_SIZE else 1)
             yield name, when[change.index], change.kind, size, against
+
+
+def _shows(time: Floats, values: Floats, change: Change) -> bool:
+    """Whether these move, either way, by half as much as the ``change`` of another series."""
+    size = size_in(time, values, time[change.index], change.kind, seasonal=False)
+    return abs(size) > abs(change.size) / 2

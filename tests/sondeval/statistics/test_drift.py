@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from benchmarks.accuracy.false_alarms import flagged
+from benchmarks.accuracy.false_alarms import SEASONS, flagged
 from sondeval.simulation.ensembles import START, Linear
 from sondeval.statistics.analysis import analyse, drift_flags, findings
 from sondeval.statistics.changes import changes
@@ -63,8 +63,19 @@ def season(day, site):
 @pytest.mark.parametrize("latitudes", [[50], [50, 45, 55], [60, 0, -40]])
 @pytest.mark.parametrize("days", [150, 365])
 def test_a_seasonal_cycle_is_no_change(path, latitudes, days):
-    alike = days < 240 and latitudes == [50, 45, 55]
-    assert year(path, lambda day, site: season(day, 0 if alike else site), latitudes, days) == []
+    """Over a few months, like sites must share the season, though not its strength."""
+    unlike = 0.4 if days < 240 and latitudes == [50, 45, 55] else 1
+    assert year(path, lambda day, site: season(day, unlike * site), latitudes, days) == []
+
+
+@pytest.mark.parametrize("shape", ["a monsoon", "a short season"])
+@pytest.mark.parametrize("step", [0, 1.5])
+def test_a_sharp_season_is_no_step_and_hides_none(path, shape, step):
+    def change(day, site):
+        return 0.8 * SEASONS[shape](2 * np.pi * day / 365.25 + 2) + step * (day >= 150)
+
+    expected = [("satellite Metop-B", pytest.approx(150, abs=3))] * bool(step)
+    assert year(path, change, [15, 10, 20]) == expected
 
 
 def test_a_sites_step_shows_through_the_seasons(path):
