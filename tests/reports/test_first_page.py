@@ -19,13 +19,13 @@ def period(bias=0.0, selection="sound"):
         "bias": [0, 0, bias],
         "rms": rms,
     }
-    for name, arm in (("bias", 0.5), ("bias_sampling", 0.1), ("rms", 0.2)):
+    for name, arm in (("bias", 0.5), ("bias_sampling", 0.1), ("rms", 0.2), ("rms_sampling", 0.1)):
         middle = name.partition("_")[0]
         figures[f"{name}_lower"] = np.subtract(figures[middle], arm)
         figures[f"{name}_upper"] = np.add(figures[middle], arm)
     dataset = xarray.Dataset({name: ("level", values) for name, values in figures.items()})
     dataset["requirement"], dataset.rms.attrs["units"] = 1.0, "K"
-    return {"temperature": layers.Layers("temperature", selection, dataset, 0.43)}
+    return {"temperature": layers.Layers("temperature", selection, dataset, 0.43, (0.4, 0.9))}
 
 
 def test_a_finding_names_the_product_and_says_why_the_scatter_is_not_the_rms():
@@ -33,6 +33,7 @@ def test_a_finding_names_the_product_and_says_why_the_scatter_is_not_the_rms():
     assert found.startswith("Temperature from musica, in 3 layers from 900 to 280 hPa")
     assert "the bias is −0.30 to +0.00 K and the RMS 0.50 to 2.00 K" in found
     assert "passes in 1 layer, fails in 1 layer and is undecided in 1 layer" in found
+    assert "For the accepted pairs alone, whose sky is clear, it is 0.40 to 0.90 K." in found
     assert "0.43 K on average, is another measure" in found
 
 

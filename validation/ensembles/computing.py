@@ -85,8 +85,13 @@ def compute(run: EnsembleRun, report: Reporter) -> dict[str, Any]:
 
 
 def _error_budget(run: EnsembleRun, tick: Callable[[], None]) -> "Dataset | None":
-    """Of a few scenes from across the run, each of which is retrieved again."""
-    chosen = np.linspace(0, run.matchups - 1, _SCENES_IN_A_BUDGET).round().tolist()
+    """Of a few scenes from across the run, each of which is retrieved again.
+
+    They are accepted ones if there are any, since a retrieval under cloud is of the wrong air.
+    """
+    passed = [row["decision"] == "accept" for row in frozen.rows(run.members_sha256, "member")]
+    among = np.flatnonzero(passed) if any(passed) else np.arange(len(passed))
+    chosen = among[np.linspace(0, len(among) - 1, _SCENES_IN_A_BUDGET).round().astype(int)]
     budgets = []
     for number, row in enumerate(frozen.rows(run.members_sha256, "member")):
         if number in chosen and row.get("spectrum_sha256"):

@@ -24,12 +24,14 @@ class Layers:
     """One quantity, in the tropospheric layers that have a figure.
 
     ``smoothed_scatter`` is the mean over those layers, where the product has kernels.
+    ``accepted_rms`` is of the accepted pairs in those layers, where they are not the ones judged.
     """
 
     words: str
     selection: str
     figures: "Dataset"
     smoothed_scatter: float
+    accepted_rms: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, run: EnsembleRun) -> dict[str, "Layers"]:
@@ -40,10 +42,16 @@ class Layers:
             if result is None or "required_rms" not in result.dataset:
                 continue
             chosen = result.dataset.sel(selection=(selection := judged(result.dataset)))
-            chosen = chosen.isel(level=np.isfinite((chosen.rms + chosen.required_rms).values))
+            chosen = chosen.isel(
+                level=(held := np.isfinite(chosen.rms + chosen.required_rms).values)
+            )
+            clear = result.dataset.rms.sel(selection="accepted").values[held]
+            beside = clear[np.isfinite(clear)].tolist() if selection != "accepted" else []
             if chosen.sizes["level"]:
                 scatter = _scatter(stored[f"{quantity}-kernel"].dataset, selection, chosen)
-                found[quantity] = cls(quantity.replace("_", " "), selection, chosen, scatter)
+                found[quantity] = cls(
+                    quantity.replace("_", " "), selection, chosen, scatter, (*beside,)
+                )
         return found
 
     def amount(self, value: float, sign: str = "", unit: bool = True) -> str:
@@ -67,6 +75,12 @@ class Layers:
             f"hPa: the bias is {self._range('bias', '+')} and the RMS {self._range('rms')}. "
             f"Against the required {self.requirement}, the RMS {listed(counts)}."
         )
+        if self.accepted_rms:
+            least, most = min(self.accepted_rms), max(self.accepted_rms)
+            text += (
+                f" For the accepted pairs alone, whose sky is clear, it is "
+                f"{self.amount(least, unit=False)} to {self.amount(most)}."
+            )
         if np.isfinite(self.smoothed_scatter):
             text += (
                 f" The scatter, {self.amount(self.smoothed_scatter)} on average, is another "

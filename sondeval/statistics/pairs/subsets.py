@@ -29,7 +29,13 @@ def selections(pairs: Pairs) -> dict[str, Booleans]:
     found = {"all": np.ones(pairs.count, bool), "accepted": pairs.accepted}
     if pairs.has("cause"):
         untested = pairs.is_among("decision", "not_tested")
-        found["sound"] = pairs.accepted | untested | pairs.is_among("cause", *_BLAMELESS)
+        blamed, passed = (
+            np.bincount(pairs.launch, rows)[pairs.launch] > 0
+            for rows in (pairs.is_among("cause", Cause.REFERENCE), pairs.accepted)
+        )
+        # Cloud hides a sonde's fault from one footprint, but the launch's others may have seen it.
+        unjudged = untested | pairs.is_among("cause", *_BLAMELESS)
+        found["sound"] = pairs.accepted | (unjudged & (passed | ~blamed))
     return found
 
 

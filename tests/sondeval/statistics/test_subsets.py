@@ -38,6 +38,23 @@ def test_the_requirement_is_judged_on_sound_pairs_beside_the_clear_ones(path):
     assert "90 % also a sound reference and 50 % are accepted" in said
 
 
+@pytest.mark.parametrize(
+    ("causes", "sound"),
+    [
+        (["cloud", "cloud", "cloud"], 3),
+        (["cloud", "cloud", "reference"], 0),
+        (["cloud", "", "reference"], 2),
+    ],
+)
+def test_a_sonde_that_its_clear_footprints_blame_is_not_sound_under_cloud(path, causes, sound):
+    def judge(arrays):
+        arrays["cause"] = np.array(causes + [""] * 3)
+        arrays["decision"] = np.where(arrays["cause"] == "", "accept", "reject")
+
+    result = analyse(changed(path, replace(STILL, footprints=3), 2, judge), "layers")
+    assert result.pairs.sel(selection="sound") == sound + 3
+
+
 def test_unexplained_pairs_are_not_sound_and_the_result_says_so(path):
     def doubt(arrays):
         cirrus(arrays)
