@@ -32,8 +32,10 @@ def _site(path: Path) -> int:
 
 def _peak_mb(path: Path) -> float:
     _site(path)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # On Linux that figure starts from the parent's peak, which made the orbit.
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1e3
 
 
 def _read_once(path: Path) -> None:

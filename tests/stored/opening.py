@@ -10,7 +10,7 @@ from django.test import Client
 from collocations import arrays
 from collocations.models import Footprint, Granule, Launch, Matchup, Retrieval
 from config.urls import RESOURCES
-from validation.ensembles import frozen
+from validation.ensembles import frozen, results
 from validation.models import EnsembleRun, Policy
 
 DOWNLOADS = {"uploads": ["file"], "assessments": ["evidence"]}
@@ -42,6 +42,9 @@ def _served(client):
                 yield address, hashlib.sha256(get(address).getvalue()).hexdigest()
             if resource in PAGES:
                 get(f"/{resource}/{row['id']}/")
+    for run in EnsembleRun.objects.all():
+        for name in results.of_run(run):
+            get(f"/runs/{run.pk}/?show={name}")
 
 
 @transaction.atomic

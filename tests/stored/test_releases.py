@@ -5,9 +5,12 @@ import tarfile
 from pathlib import Path
 
 import pytest
+import xarray
 
 from harness.running import command, in_shell, installation
 from sondeval import load_fast_model
+from sondeval.figures.interactive import plotly_figure
+from sondeval.figures.statistics import panels
 from tests.sondeval.support import standard_scene
 
 RELEASES = sorted(Path(__file__).parent.glob("*/stored.tar.xz"))
@@ -56,6 +59,16 @@ def test_it_opens_whole(release, way, tmp_path):
         now = json.loads(in_shell(environment, code))
         assert in_shell(environment, FINISH_JOBS).splitlines() == ["1 0", "True"]
     assert_kept(json.loads((tmp_path / "folder/expected.json").read_text()), now)
+
+
+def test_the_statistics_of_format_1_are_still_drawn(tmp_path):
+    """Release 1's result of each method, for 24 simulated launches."""
+    with tarfile.open(Path(__file__).with_name("format-1") / "statistics.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    results = {path.stem: xarray.load_dataset(path) for path in tmp_path.iterdir()}
+    assert len(results) == 7
+    for method, result in results.items():
+        assert [plotly_figure(panel) for panel in panels(method, result)], method
 
 
 def test_a_coefficient_file_of_format_1_gives_the_radiances_that_it_gave():
