@@ -41,9 +41,10 @@ def simulated(sites: Mapping[float, Linear]) -> Weather:
     bias, total = model.scale * model.bias, np.sqrt(parts["smoothing"] + parts["noise"])
 
     def agreement(name: str) -> Truth:
-        truth: Truth = {"bias": bias, "median_bias": bias, "scatter": root[name]}
+        where_known = bias + 0 * root[name]
+        truth: Truth = {"bias": where_known, "median_bias": where_known, "scatter": root[name]}
         if not getattr(model, "shared", 0):
-            truth["bias_sampling"] = bias
+            truth["bias_sampling"] = where_known
         if not getattr(model, "tails", 0):
             truth["robust_scatter"] = _robust_scatter(np.sqrt([one[name] for one in each]))
         return truth

@@ -168,12 +168,10 @@ def _lines(result: "Dataset", subset: str = "") -> list[str]:
     compares = "rms_difference" in result
     figures = _COMPARED if compares else ("bias", "scatter", *HEADLINES[result.method])
     quoted = ("rms_difference",) if compares else ("bias", *_QUOTED)
-    names = [name + end for name in figures for end in (_ENDS if name in quoted else [""])]
+    columns = [(name, end) for name in figures for end in (_ENDS if name in quoted else [""])]
+    names = [name + end for name, end in columns]
     headings = [
-        next((end[1:] for end in _ENDS[1:] if name.endswith(end)), name)
-        .removesuffix("_uncertainty")
-        .replace("_", " ")
-        for name in names
+        (end[1:] or name).removesuffix("_uncertainty").replace("_", " ") for name, end in columns
     ]
     widths, lines = [max(len(heading), 9) + 2 for heading in headings], []
     for selection in result.selection.values:
@@ -182,7 +180,9 @@ def _lines(result: "Dataset", subset: str = "") -> list[str]:
         share += f", a yield of {100 * float(chosen['yield']):.0f} %"
         lines += ["", f"{SELECTIONS[selection].capitalize()}{subset} ({share})"]
         if selection == "sound" and chosen.pairs == result.pairs.sel(selection="accepted"):
-            lines.append("  These are the accepted pairs.")
+            said = statements(result, "accepted")
+            more = [one for one in statements(result, selection) if one not in said]
+            lines += [f"  {printable(one)}" for one in ("These are the accepted pairs.", *more)]
             continue
         if "shared_pairs" in chosen:
             lines.append(f"  The other product has {int(chosen.shared_pairs):,} of these.")

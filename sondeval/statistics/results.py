@@ -9,7 +9,7 @@ import numpy as np
 from sondeval.arrays import Booleans, Floats
 from sondeval.profiles.sounding import Sounding
 from sondeval.progress import Progress, no_progress
-from sondeval.statistics.pairs.comparison import Comparison, Shared, compare
+from sondeval.statistics.pairs.comparison import Comparison, compare
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import (
     FEWEST_LAUNCHES,
@@ -20,6 +20,7 @@ from sondeval.statistics.pairs.resampling import (
     SignedRoot,
     ratio,
 )
+from sondeval.statistics.pairs.uncertainty import Shared
 from sondeval.text import counted
 
 if TYPE_CHECKING:

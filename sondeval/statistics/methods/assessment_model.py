@@ -9,9 +9,10 @@ from sondeval.statistics.error_terms.mismatch import InSpace, InTime
 from sondeval.statistics.error_terms.persistence import HOUR, Persistence, as_percent
 from sondeval.statistics.error_terms.structure import overpasses, repeatable
 from sondeval.statistics.error_terms.weather import Weather, weather_of
-from sondeval.statistics.pairs.comparison import Comparison, on_levels, sonde_correlation
+from sondeval.statistics.pairs.comparison import Comparison, on_levels
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import Variance, mean_of_known, ratio, signed_root
+from sondeval.statistics.pairs.uncertainty import sonde_correlation
 from sondeval.statistics.results import Extras, Method, Table
 
 _SQUARE = ("level", "other_level")

@@ -7,7 +7,7 @@ import numpy as np
 
 from sondeval.arrays import Booleans, Floats
 from sondeval.statistics.error_terms import sparseness, weights
-from sondeval.statistics.pairs.comparison import Shared, on_levels, sonde_uncertainty
+from sondeval.statistics.pairs.comparison import on_levels
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import (
@@ -18,6 +18,7 @@ from sondeval.statistics.pairs.resampling import (
     mean_of_known,
     ratio,
 )
+from sondeval.statistics.pairs.uncertainty import Shared, sonde_uncertainty
 from sondeval.statistics.results import Extras, Method, Table
 
 #: In ln p.

@@ -5,10 +5,10 @@ import numpy as np
 from sondeval.arrays import Booleans, Floats
 from sondeval.profiles import humidity
 from sondeval.profiles.atmosphere import pressure_altitude
-from sondeval.statistics.pairs.comparison import Shared, sonde_uncertainty
 from sondeval.statistics.pairs.curves import Curves
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.resampling import Launches, mean_of_known, ratio
+from sondeval.statistics.pairs.uncertainty import Shared, sonde_uncertainty
 from sondeval.statistics.results import Differences, Extras, Method, Table
 
 #: Depth of a layer and the highest top, in km, and the RMS required in the troposphere, in K or %.
@@ -47,14 +47,16 @@ def layers_method(pairs: Pairs, extras: Extras) -> Method:
 
     def of(rows: Booleans) -> Table:
         table, launches, chosen = Table(), pairs.launches(rows, extras.seed), layers.of(rows)
-        difference, (_, scatter, rms) = chosen.values, chosen.figures(launches).values()
-        sampled = table.add_counts(launches, difference, middle).deviation(
-            chosen.moments(launches)[2]
+        difference, figures = chosen.values, chosen.figures(launches)
+        estimate = table.add_counts(launches, difference, middle)
+        rms, sampled = (
+            figures["rms"],
+            estimate.deviation(launches.mean(difference**2, chosen.weights)),
         )
         table.add_bias(
             launches, difference, chosen.shared, unit, "reference", weights=chosen.weights
         )
-        table.add("scatter", scatter, unit, "its standard deviation")
+        table.add("scatter", figures["scatter"], unit, "its standard deviation")
         table.add("rms", rms, unit, "its root mean square")
         for end, values in (("lower", sampled.lower), ("upper", sampled.upper)):
             table.add(

@@ -49,8 +49,8 @@ def against(pairs: Pairs, ours: Method, others: Pairs, theirs: Method, seed: int
             _add(table, launches, prefix, first.of(rows), second.of(rows))
         table.statements.append(
             "Each difference is the first product's figure minus the second's. An error that all "
-            "the sondes share cancels in the difference of the biases. It is in the interval of "
-            "the difference of the RMS."
+            "the sondes share cancels in the difference of the biases. What they state of it is "
+            "in the interval of the difference of the RMS."
         )
         return table
 

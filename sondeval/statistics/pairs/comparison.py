@@ -1,13 +1,12 @@
 """Every pair on the retrieval's levels: regridded, smoothed, and with the sonde's uncertainty."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from sondeval.arrays import Booleans, Floats, Integers
 from sondeval.errors import InputError
-from sondeval.profiles.atmosphere import pressure_altitude
 from sondeval.progress import Progress, no_progress
 from sondeval.statistics.pairs import filling
 from sondeval.statistics.pairs.curves import Curves, interpolated
@@ -15,34 +14,7 @@ from sondeval.statistics.pairs.quantities import TEMPERATURE, Quantity
 from sondeval.statistics.pairs.reading import Pairs
 from sondeval.statistics.pairs.regridding import cell_means, regridded
 from sondeval.statistics.pairs.resampling import Variance, mean_of_known, membership, ratio
-
-_CORRELATION_KM = 30.0
-
-
-@dataclass(frozen=True, eq=False)
-class Shared:
-    """The part of each row's reference uncertainty that other launches may have in common.
-
-    No file says how much of a flight's correlated error is the flight's own, so all of it counts.
-    With ``fill_only``, nothing is known of the sondes, and it is that of the fill alone.
-    """
-
-    uncertainty: Floats
-    is_guess: Booleans
-    fill_only: bool = False
-
-    def of(self, rows: Booleans) -> "Shared":
-        return replace(self, uncertainty=self.uncertainty[rows], is_guess=self.is_guess[rows])
-
-    def scaled(self, factor: Floats | float) -> "Shared":
-        return replace(self, uncertainty=factor * self.uncertainty)
-
-    def mean(self, used: Booleans, weights: Floats | None = None) -> Floats:
-        """What it leaves in a mean, with these ``weights``, of the entries that are ``used``."""
-        known = np.where(used, self.uncertainty, np.nan)
-        if weights is None:
-            return mean_of_known(known)
-        return ratio(mean_of_known(weights * known), mean_of_known(weights + 0 * known))
+from sondeval.statistics.pairs.uncertainty import Shared, sonde_correlation
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,25 +132,6 @@ def compare(
     return Comparison(
         pairs, has_kernel, cell=cell, kernel_sums=sums, kernel_counts=counts, **arrays
     )
-
-
-def sonde_correlation(pressure: Floats) -> Floats:
-    """Of a sonde's correlated error, over 30 km (Borger 2018, appendix A)."""
-    height = pressure_altitude(pressure)
-    return np.exp(-np.abs(np.subtract.outer(height, height)) / _CORRELATION_KM)
-
-
-def sonde_uncertainty(pairs: Pairs, pressure: Floats) -> tuple[Floats, Booleans]:
-    """By matchup at these levels, with no kernel; and the rows where it is a guess."""
-    parts, guesses = [], []
-    for rows in pairs.batches():
-        values, is_guess = pairs.sonde_uncertainty(rows)
-        parts.append(np.full((len(is_guess), len(pressure)), np.nan, "f4"))
-        if values is not None:
-            curves = Curves.of(pairs.read("reference_pressure", rows), values)
-            parts[-1][curves.count > 0] = cell_means(curves, pressure)[curves.count > 0]
-        guesses.append(is_guess)
-    return np.concatenate(parts), np.concatenate(guesses)
 
 
 def on_levels(pairs: Pairs, name: str) -> Floats:

@@ -102,3 +102,12 @@ def test_a_split_and_another_product_are_given_with_their_yield(run, run_json, p
     assert "Accepted pairs, surface: sea (120 of 180 matchups, a yield of 67 %)" in out
     assert "The other product has 120 of these." in out
     assert "Total column in kg/m²" in out
+
+
+def test_sound_pairs_that_are_the_accepted_ones_keep_their_warning(run, pairs):
+    file = xarray.load_dataset(pairs).drop_encoding()
+    causes = np.where(file.decision == "accept", "", "unexplained")
+    file.assign(cause=("matchup", causes)).to_netcdf(pairs)
+    sound = run("statistics", pairs, "--method", "layers")[1].partition("sound reference")[2]
+    assert "These are the accepted pairs." in sound
+    assert "This leaves out 80 pairs where the evidence does not choose" in sound

@@ -15,6 +15,10 @@ def test_layers_find_the_truth_and_judge_it(path):
     assert known.sum() == 16
     for name in ("bias", "scatter", "rms"):
         assert np.abs(every[name].values - truths[name])[known].max() < 0.04, name
+    # Sondes that state 0.8 K may all share it. Without that doubt, every layer passes.
+    assert not every.meets_requirement.any()
+    result = analyse(weathers.without(path, "reference_uncertainty"), "layers")
+    assert (result.meets_requirement.sel(selection="all").values == known).all()
 
 
 @pytest.mark.parametrize(("stated", "verdict"), [(0.05, 1), (0.3, 0)])
